@@ -1,0 +1,39 @@
+"""Adosse, an asset-liability engine for life insurers and pension funds.
+
+The names listed here are the public API. Everything else is private, and may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from adosse.api import curve, init, load, save, value
+from adosse.errors import InputError, Problem
+from adosse.version import __version__
+
+if TYPE_CHECKING:
+    from adosse.analyses.result import Result
+    from adosse.analyses.study import Study
+    from adosse.market.curve import Curve
+
+__all__ = [
+    "Curve",
+    "InputError",
+    "Problem",
+    "Result",
+    "Study",
+    "__version__",
+    "curve",
+    "init",
+    "load",
+    "save",
+    "value",
+]
+
+# These bring in the numerical libraries, so they wait until they are asked for.
+_LAZY = {"Curve": "market.curve", "Result": "analyses.result", "Study": "analyses.study"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'adosse' has no attribute '{name}'")
+    return getattr(import_module(f"adosse.{_LAZY[name]}"), name)

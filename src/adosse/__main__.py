@@ -1,0 +1,6 @@
+"""`python -m adosse`."""
+
+from adosse.cli import main
+
+if __name__ == "__main__":
+    main()

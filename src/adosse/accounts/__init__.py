@@ -1,0 +1,1 @@
+"""The statutory ledger in which assets and liabilities book their movements."""

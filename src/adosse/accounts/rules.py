@@ -1,0 +1,13 @@
+"""The tax and accounting rules of a fund."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class AccountingRules:
+    tax_rate: float
+    social_levies: float
+    carry_forward_losses: bool  # a debit of the legal profit-sharing account weighs on later years
+    capitalisation_reserve_net_of_tax: bool
+    impairment: bool  # provision pour dépréciation durable
+    liquidity_provision: bool  # provision pour risque d'exigibilité

@@ -1,0 +1,1 @@
+"""The Solvency II balance sheet, SCR and ratio."""

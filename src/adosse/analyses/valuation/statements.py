@@ -1,0 +1,77 @@
+"""Yearly cash flows, income statement and balance sheet, as means over the scenarios."""
+
+import numpy as np
+import pandas as pd
+
+from adosse.accounts.ledger import Payout
+from adosse.accounts.lines import Lines
+from adosse.arrays import Floats
+from adosse.projection.runner import Projection
+
+
+def _by_year(columns: dict[str, Floats], first: int) -> pd.DataFrame:
+    frame = pd.DataFrame(columns) + 0.0  # adding zero clears negative zeros
+    frame.insert(0, "year", np.arange(len(frame)))
+    return frame.iloc[first:].reset_index(drop=True)
+
+
+def cash_flows(lines: Lines, payouts: Floats) -> pd.DataFrame:
+    """Outgo is positive. `liability_flow` is what the best estimate values; tax is outside it."""
+    at_horizon = np.arange(len(lines.tax)) == len(lines.tax) - 1
+    parts = {
+        "premiums": -lines.premiums,
+        "deaths": lines.deaths,
+        "surrenders": lines.surrenders,
+        "social_levies": lines.social_levies,
+        "expenses": lines.expenses,
+        "investment_expenses": lines.investment_expenses,
+        "paid_at_horizon": at_horizon * (payouts[Payout.RESERVES] + payouts[Payout.SURPLUS]),
+    }
+    others = {"tax": lines.tax, "shareholders": at_horizon * payouts[Payout.SHAREHOLDERS]}
+    return _by_year(parts | {"liability_flow": np.sum(list(parts.values()), axis=0)} | others, first=1)
+
+
+def income_statement(lines: Lines) -> pd.DataFrame:
+    """Income is positive, and the columns before `result` add up to it."""
+    columns = {
+        "cash_interest": lines.cash_interest,
+        "bond_income": lines.bond_income,
+        "realised_gains": lines.realised_gains,
+        "asset_provisions": -lines.provision_charge,
+        "investment_expenses": -lines.investment_expenses,
+        "gross_interest_credited": -lines.net_interest - lines.management_loadings,
+        "profit_sharing_released": lines.profit_sharing_released,
+        "profit_sharing_added": -lines.profit_sharing_added,
+        "loadings": lines.management_loadings + lines.acquisition_loadings,
+        "penalties": lines.penalties,
+        "expenses": -lines.expenses,
+        "tax": lines.notional_tax - lines.tax,
+        "result": lines.result,
+    }
+    return _by_year(columns, first=1)
+
+
+def statutory_balance_sheet(lines: Lines) -> pd.DataFrame:
+    """Book values at each year end, from the valuation date, before the payout at the horizon."""
+    columns = {
+        "bonds": lines.bonds_book,
+        "holdings": lines.holdings_book,
+        "cash": lines.cash,
+        "book_assets": lines.bonds_book + lines.holdings_book + lines.cash,
+        "reserves": lines.reserves,
+        "profit_sharing_reserve": lines.profit_sharing_reserve,
+        "liquidity_provision": lines.liquidity_provision,
+        "capitalisation_reserve": lines.capitalisation_reserve,
+        "own_funds": lines.own_funds,
+        "market_assets": lines.bonds_market + lines.holdings_market + lines.cash,
+        "policies": lines.policies,
+    }
+    return _by_year(columns, first=0)
+
+
+def liability_duration(projection: Projection) -> float:
+    """Macaulay's duration of the deflated flows that make up the best estimate."""
+    flows = cash_flows(projection.deflated, projection.deflated_payouts)
+    # Premiums and investment expenses fall at the start of their year.
+    early = (flows["premiums"] + flows["investment_expenses"]).sum()
+    return float(((flows["year"] * flows["liability_flow"]).sum() - early) / flows["liability_flow"].sum())

@@ -1,0 +1,98 @@
+"""The public functions. Each imports what it needs when called, so that the command starts quickly."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from adosse.errors import InputError, Problem
+
+if TYPE_CHECKING:
+    from collections.abc import Callable, Mapping
+    from os import PathLike
+
+    from adosse.analyses.result import Result
+    from adosse.analyses.study import Study
+    from adosse.market.curve import Curve
+
+
+def init(example: str, folder: str | PathLike[str]) -> Path:
+    """Copy an example, such as "euro-fund", into `folder`, and return the path of its study file."""
+    from adosse.files.examples import copy_example
+
+    return copy_example(example, Path(folder))
+
+
+def load(study: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Study:
+    """Read and check a study file, or the `study.toml` of a folder.
+
+    `overrides` maps dotted keys to values, as in `{"scenarios.count": 8192}`. An `InputError` lists every
+    problem that was found.
+    """
+    from adosse.files.study.load import load_study
+
+    return load_study(Path(study), overrides or {})
+
+
+def value(
+    study: Study,
+    *,
+    scr: bool = True,
+    workers: int | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> Result:
+    """The Solvency II balance sheet and, unless `scr` is false, the SCR and the ratio.
+
+    `workers` is the number of cores, all of them by default; it never changes a figure. `progress` is
+    called with the name of a stage, the tasks that are done and the tasks in all.
+    """
+    from adosse.analyses.study import Study
+    from adosse.analyses.valuation.value import value
+    from adosse.projection.workers import Workers
+
+    if not isinstance(study, Study):
+        raise TypeError("value() takes a study: call adosse.load() on the file first")
+    if workers is not None and workers < 1:
+        raise InputError(Problem("there must be at least one worker", key="workers", value=str(workers)))
+    return value(study, Workers(workers, progress), scr)
+
+
+def save(result: Result, folder: str | PathLike[str] | None = None) -> Path:
+    """Write a result's run folder, by default a new one in `runs` beside the study, and return its path."""
+    from adosse.files.run_folder import default_folder, write_run
+    from adosse.reports.html import write_report
+    from adosse.reports.workbook import write_workbook
+
+    command = result.summary["command"]
+    target = default_folder(result.study.provenance.file, command) if folder is None else Path(folder)
+    write_run(result, target, {"results.xlsx": write_workbook, "report.html": write_report})
+    return target
+
+
+def curve(
+    file: str | PathLike[str],
+    *,
+    shock: Literal["up", "down"] | None = None,
+    regime: str | None = None,
+    **settings: Any,
+) -> Curve:
+    """The risk-free curve of EIOPA's workbook or zip, of a table of quotes, or of a study.
+
+    `settings` are the keys of a study's `[curve]`, such as `country`, `ufr` and `volatility_adjustment`.
+    `shock` applies the interest shock of `regime`: by default the study's, or the one in force.
+    """
+    import logging
+
+    from adosse.files.study.curve import load_curves
+    from adosse.solvency.interest import shocked_curve
+    from adosse.solvency.regime import load_regime, regime_in_force
+
+    if shock not in (None, "up", "down"):
+        raise InputError(Problem("unknown shock", "Use up or down.", value=str(shock)))
+    found, day, named = load_curves(Path(file), settings)
+    for warning in found.reading.warnings:
+        logging.getLogger("adosse").warning(warning)
+    chosen = load_regime(str(regime or named)) if regime or named else None
+    if shock is None:
+        return found.curves.valuation
+    return shocked_curve(found.curves, chosen or regime_in_force(day), shock)

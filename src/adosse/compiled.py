@@ -1,0 +1,44 @@
+"""How the steps of the projection are compiled.
+
+Numba's cache misses edits to a function in another file, so a step's callees stay in its own file.
+"""
+
+import logging
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeVar, cast
+
+import numba
+from numba.core import event
+
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
+
+# NumPy's error model drops the test for division by zero, which would keep loops from vectorising.
+_OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy"}
+
+
+def step(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Compile a function with strict floating-point arithmetic."""
+    return cast("Callable[_P, _R]", numba.njit(**_OPTIONS)(function))
+
+
+def summing_step(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Compile a sum over scenarios, free to reorder its additions so that it vectorises."""
+    return cast("Callable[_P, _R]", numba.njit(fastmath={"reassoc"}, **_OPTIONS)(function))
+
+
+class _CompilingNotice(event.Listener):  # type: ignore[misc]
+    """Says once why a first run is slow. Numba sends no event for a step found in its cache."""
+
+    said = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.said and started.data["dispatcher"].py_func.__module__.startswith("adosse."):
+            self.said = True
+            logging.getLogger("adosse").info("Compiling the engine. Later runs skip this.")
+
+    def on_end(self, ended: Any) -> None:
+        """Required of a listener."""
+
+
+event.register("numba:compile", _CompilingNotice())

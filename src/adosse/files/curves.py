@@ -1,0 +1,212 @@
+"""The risk-free curves, from EIOPA's publication or from a table of quotes."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BeforeValidator
+
+from adosse.analyses.study import Reading
+from adosse.errors import InputError, Problem, Problems
+from adosse.files.eiopa import EiopaWorkbook, PublishedCurve
+from adosse.files.fields import Name, number, rate, read_as, whole
+from adosse.files.layouts import CURVE
+from adosse.files.tables.columns import Column
+from adosse.files.tables.reader import read_table
+from adosse.files.tables.source import TableSource
+from adosse.files.tables.table import Table
+from adosse.files.text import Content
+from adosse.market.curve import Curve, RiskFreeCurves, TabulatedCurve
+from adosse.market.smith_wilson import Extrapolation, FitError, SmithWilsonCurve, par_swaps, zero_coupons
+
+_COMPLETE = 100  # a table of zero rates that goes this far needs no extrapolation
+_LONGEST_LIQUID = 60
+_read_adjustment = read_as(Column("a rate", "rate", minimum=-0.05, maximum=0.05, largest_bare=0.03))
+
+
+def _adjustment(given: Any) -> bool | float:
+    return given if isinstance(given, bool) else _read_adjustment(given)
+
+
+class CurveSettings(TableSource):
+    country: Name | None = None
+    ufr: Annotated[float, rate(0, 0.2)] | None = None
+    volatility_adjustment: Annotated[bool | float, BeforeValidator(_adjustment)] = False
+    credit_risk_adjustment: Annotated[float, rate(0, 0.02)] | None = None
+    payments_per_year: Annotated[int, whole(1, 13)] = 1
+    last_liquid_point: Annotated[float, number(1, 150)] | None = None
+    alpha: Annotated[float, number(0.01, 2)] | None = None
+    convergence_point: Annotated[float, number(2, 200)] | None = None
+
+
+@dataclass(frozen=True)
+class CurveFile:
+    curves: RiskFreeCurves
+    date: date | None
+    reading: Reading
+
+
+def read_curves(settings: CurveSettings) -> CurveFile:
+    content = Content.read(Path(settings.file))
+    book = EiopaWorkbook.open(content)
+    try:
+        if book is None:
+            return _from_table(read_table(settings, CURVE, content), settings)
+        return _from_eiopa(book, content, settings)
+    except FitError as error:
+        raise InputError(
+            Problem(str(error), "Check the quotes and the extrapolation's terms.", content.name)
+        ) from None
+
+
+def _describe(label: str, curve: Curve) -> str:
+    text = (
+        f"{label}: " + ", ".join(f"{curve.rate(term):.3%} at {term}" for term in (1, 10, 20, 60)) + " years"
+    )
+    if isinstance(curve, SmithWilsonCurve):
+        text += (
+            f"; Smith-Wilson from {curve.dates.max():g} years, UFR {curve.ufr:.2%}, alpha {curve.alpha:.6f}"
+        )
+    return text
+
+
+def _notes(curves: RiskFreeCurves, adjustment: float) -> list[str]:
+    notes = [_describe("basic curve", curves.basic)]
+    if curves.valuation is curves.basic:
+        return [*notes, "no volatility adjustment"]
+    return [*notes, _describe(f"with a volatility adjustment of {adjustment * 1e4:g} bp", curves.valuation)]
+
+
+def _as_published(published: PublishedCurve) -> Curve:
+    return TabulatedCurve(np.arange(1.0, len(published.rates) + 1), published.rates, published.ufr)
+
+
+def _differs(given: float | None, published: float) -> bool:
+    return given is not None and abs(given - published) > 1e-9
+
+
+def _from_eiopa(book: EiopaWorkbook, content: Content, settings: CurveSettings) -> CurveFile:
+    """The rates as published, unless the settings contradict the publication's own terms."""
+    for key in ("sheet", "columns", "units", "credit_risk_adjustment"):
+        if getattr(settings, key):
+            raise InputError(
+                Problem(
+                    "this does not apply to EIOPA's workbook", "Remove it.", content.name, key=f"curve.{key}"
+                )
+            )
+    country, wanted = settings.country or "Euro", settings.volatility_adjustment
+    basic = book.curve(country, adjusted=False)
+    adjusted = book.curve(country, adjusted=True) if wanted else basic
+    adjustment = adjusted.volatility_adjustment if wanted is True else float(wanted)
+    changed = [
+        f"{key} = {getattr(settings, key):g} (published: {getattr(basic, key):g})"
+        for key in ("ufr", "last_liquid_point", "convergence_point", "alpha")
+        if _differs(getattr(settings, key), getattr(basic, key))
+    ]
+    last = settings.last_liquid_point or basic.last_liquid_point
+    liquid = np.arange(1.0, np.floor(last) + 1)
+    point = settings.convergence_point or (
+        basic.convergence_point if last == basic.last_liquid_point else None
+    )
+    extrapolation = Extrapolation(basic.ufr if settings.ufr is None else settings.ufr, settings.alpha, point)
+    curve = (
+        extrapolation.fit(zero_coupons(liquid, basic.rates[: len(liquid)]))
+        if changed
+        else _as_published(basic)
+    )
+    if _differs(adjustment, adjusted.volatility_adjustment):
+        changed.append(
+            f"volatility_adjustment = {adjustment:g} (published: {adjusted.volatility_adjustment:g})"
+        )
+    valuation = curve
+    if adjustment:
+        valuation = extrapolation.adjust(curve, liquid, adjustment) if changed else _as_published(adjusted)
+    curves, day = RiskFreeCurves(curve, valuation), book.date()
+    notes = (f"EIOPA's curve for {basic.country} at {day or 'an unknown date'}", *_notes(curves, adjustment))
+    warning = f"{content.name}: this is not EIOPA's curve, but one rebuilt with {', '.join(changed)}"
+    return CurveFile(
+        curves, day, Reading("curve", content.name, content.sha256, notes, (warning,) if changed else ())
+    )
+
+
+def _check_table(table: Table, settings: CurveSettings) -> str:
+    """The name of the column of quotes."""
+    quoted = [name for name in ("rate", "swap_rate") if name in table.numbers]
+    if len(quoted) != 1:
+        remedy = "Give zero rates under `rate`, or par swap rates under `swap_rate`."
+        raise InputError(Problem("a curve needs exactly one column of quotes", remedy, table.name))
+    (column,) = quoted
+    maturities, problems = table.number("maturity"), Problems()
+    problems += table.problems(np.isnan(table.number(column)), column, "this cell is empty", "Fill it in.")
+    problems += table.problems(
+        table.repeats("maturity"), "maturity", "this maturity comes twice", "Keep one."
+    )
+
+    def refuse(key: str, message: str, remedy: str) -> None:
+        problems.append(Problem(message, remedy, table.name, key=f"curve.{key}"))
+
+    if settings.country is not None:
+        refuse("country", "only EIOPA's workbook has countries", "Remove the country.")
+    if settings.volatility_adjustment is True:
+        refuse(
+            "volatility_adjustment",
+            "a table holds no volatility adjustment",
+            "Give its size, such as 0.0007.",
+        )
+    if column == "swap_rate" and settings.credit_risk_adjustment is None:
+        refuse(
+            "credit_risk_adjustment",
+            "swap rates need a credit risk adjustment",
+            "Give it (--cra), even if 0.",
+        )
+    complete = column == "rate" and maturities.max() >= _COMPLETE
+    extrapolates = settings.volatility_adjustment or settings.last_liquid_point or settings.alpha
+    if settings.ufr is None and (extrapolates or settings.convergence_point or not complete):
+        refuse(
+            "ufr", "this curve must be extrapolated", "Give the ultimate forward rate (--ufr), such as 0.033."
+        )
+    last = settings.last_liquid_point
+    if settings.ufr is not None and last is None and maturities.max() > _LONGEST_LIQUID:
+        refuse(
+            "last_liquid_point",
+            "the table goes past any liquid maturity",
+            "Give the last liquid one (--llp).",
+        )
+    if last is not None and last not in maturities:
+        refuse(
+            "last_liquid_point", f"the table has no quote at {last:g} years", "Name one of its maturities."
+        )
+    problems.raise_any()
+    return column
+
+
+def _from_table(table: Table, settings: CurveSettings) -> CurveFile:
+    column = _check_table(table, settings)
+    order = np.argsort(table.number("maturity"))
+    maturities = table.number("maturity")[order]
+    rates = table.number(column)[order] - (settings.credit_risk_adjustment or 0.0)
+    adjustment = float(settings.volatility_adjustment)
+    if settings.ufr is None:
+        # The forward over the last ten years or so, which the rounding of rates disturbs less than the last one.
+        end, start = -1, max(int(np.searchsorted(maturities, maturities[-1] - 10, side="right")) - 1, 0)
+        growth = maturities * np.log1p(rates)
+        span = maturities[end] - maturities[start]
+        forward = np.expm1((growth[end] - growth[start]) / span) if span else rates[end]
+        basic: Curve = TabulatedCurve(maturities, rates, float(forward))
+        curves = RiskFreeCurves(basic, basic)
+    else:
+        liquid = maturities <= (settings.last_liquid_point or np.inf)
+        maturities, rates = maturities[liquid], rates[liquid]
+        extrapolation = Extrapolation(settings.ufr, settings.alpha, settings.convergence_point)
+        swaps = column == "swap_rate"
+        basic = extrapolation.fit(
+            par_swaps(maturities, rates, settings.payments_per_year)
+            if swaps
+            else zero_coupons(maturities, rates)
+        )
+        curves = RiskFreeCurves(
+            basic, extrapolation.adjust(basic, maturities, adjustment) if adjustment else basic
+        )
+    return CurveFile(curves, None, table.reading("curve", *_notes(curves, adjustment)))

@@ -1,0 +1,75 @@
+"""The kinds of value that a study file holds. Numbers may also be written as in a table: "2,5 %"."""
+
+import math
+from collections.abc import Callable
+from datetime import date
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from adosse.files.tables.cells import CellError, as_text, as_written, read_number
+from adosse.files.tables.columns import YES_OR_NO, Column
+from adosse.files.text import fold, parse_date
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+def read_as(column: Column) -> Callable[[Any], float]:
+    """Read a study's value by the same rules as a cell of this column."""
+
+    def read(given: Any) -> float:
+        try:
+            return read_number(given, as_written(given), column, None, None, in_table=False)
+        except CellError as error:
+            raise ValueError(f"{error.message}. {error.remedy}") from None
+
+    return read
+
+
+def like(column: Column) -> BeforeValidator:
+    return BeforeValidator(read_as(column))
+
+
+def rate(minimum: float, maximum: float, largest_bare: float = math.inf) -> BeforeValidator:
+    bare = min(largest_bare, max(maximum, -minimum))
+    return like(Column("a rate", "rate", minimum=minimum, maximum=maximum, largest_bare=bare))
+
+
+def number(minimum: float, maximum: float) -> BeforeValidator:
+    return like(Column("a number", "number", minimum=minimum, maximum=maximum))
+
+
+def whole(minimum: int, maximum: int) -> BeforeValidator:
+    return like(Column("a whole number", "years", minimum=minimum, maximum=maximum, whole=True))
+
+
+def _flag(given: Any) -> bool:
+    meaning = YES_OR_NO.get(fold(given)) if isinstance(given, bool | str) else None
+    if meaning is None:
+        raise ValueError("this must be true or false.")
+    return meaning == "true"
+
+
+def _date(given: Any) -> date:
+    day = parse_date(given)
+    if day is None:
+        raise ValueError('this is not a date. Write 2019-12-31 or "31/12/2019".')
+    return day
+
+
+def _name(given: Any) -> Any:
+    """`--set solvency.regime=2015` gives a number where a name is meant."""
+    return as_text(given) if isinstance(given, int | float | date) and not isinstance(given, bool) else given
+
+
+Share = Annotated[float, rate(0, 1)]
+Correlation = Annotated[float, number(-1, 1)]
+read_amount = read_as(Column("an amount", "amount"))
+
+Amount = Annotated[float, BeforeValidator(read_amount)]
+SignedAmount = Annotated[float, like(Column("an amount", "amount", minimum=-1e15))]
+Flag = Annotated[bool, BeforeValidator(_flag)]
+Date = Annotated[date, BeforeValidator(_date)]
+Name = Annotated[str, BeforeValidator(_name), Field(min_length=1)]

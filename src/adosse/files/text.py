@@ -1,0 +1,83 @@
+"""Bytes to text, and names to a form in which they can be compared."""
+
+import codecs
+import hashlib
+import re
+import unicodedata
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+
+from adosse.errors import InputError, Problem
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32", "UTF-32"),
+    (codecs.BOM_UTF32_BE, "utf-32", "UTF-32"),
+    (codecs.BOM_UTF8, "utf-8-sig", "UTF-8 with a byte-order mark"),
+    (codecs.BOM_UTF16_LE, "utf-16", "UTF-16"),
+    (codecs.BOM_UTF16_BE, "utf-16", "UTF-16"),
+)
+
+
+@dataclass(frozen=True)
+class Content:
+    """A file's bytes. It is read once, so that its hash is that of what was used."""
+
+    name: str
+    data: bytes
+
+    @classmethod
+    def read(cls, path: Path) -> "Content":
+        try:
+            return cls(str(path), path.read_bytes())
+        except FileNotFoundError:
+            message, remedy = "no such file", "Check its name; a study's paths are relative to the study."
+        except (OSError, ValueError) as error:
+            message = f"cannot be read ({getattr(error, 'strerror', error)})"
+            remedy = "Name a file that you may read, and close any program that locks it."
+        raise InputError(Problem(message, remedy, file=str(path)))
+
+    @property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.data).hexdigest()
+
+    def decode(self) -> tuple[str, str]:
+        """The text, and the name of its encoding. What is not Unicode is taken as Windows-1252."""
+        for codec, label in self._encodings():
+            try:
+                text = self.data.decode(codec)
+            except UnicodeDecodeError:
+                continue
+            if "\0" not in text:
+                return text.lstrip("\ufeff").rstrip("\x1a"), label
+        message = "is not text in UTF-8, UTF-16 or Windows-1252"
+        raise InputError(Problem(message, "Save it again as UTF-8.", file=self.name))
+
+    def _encodings(self) -> list[tuple[str, str]]:
+        for mark, codec, label in _MARKS:
+            if self.data.startswith(mark):
+                return [(codec, label)]
+        start = self.data[:200]
+        if start.count(0) > len(start) // 4:
+            little = start[1::2].count(0) > start[::2].count(0)
+            return [("utf-16-le" if little else "utf-16-be", "UTF-16")]
+        return [("utf-8", "UTF-8"), ("cp1252", "Windows-1252")]
+
+
+def fold(name: object) -> str:
+    """A name without its case, accents, spaces and punctuation: "Ancienneté " is "anciennete"."""
+    return "".join(c for c in unicodedata.normalize("NFKD", str(name)).casefold() if c.isalnum())
+
+
+def parse_date(cell: object) -> date | None:
+    """A date that is ISO or day first, or None."""
+    if isinstance(cell, date):
+        return cell.date() if isinstance(cell, datetime) else cell
+    found = re.fullmatch(r"(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4})", str(cell).strip())
+    if found is None or 4 not in (len(found[1]), len(found[3])):
+        return None
+    parts = [int(part) for part in found.groups()]
+    try:
+        return date(*(parts if len(found[1]) == 4 else reversed(parts)))
+    except ValueError:
+        return None

@@ -1,0 +1,1 @@
+"""Savings contracts, mortality, lapses and profit sharing."""

@@ -1,0 +1,51 @@
+"""Mortality tables, by period or by generation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from adosse.arrays import Floats, Frozen, Ints
+
+# A table of survivors closes at its last age if fewer than this share of its first row are left there.
+_NEARLY_EXTINCT = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class MortalityTable(Frozen):
+    """One-year death rates by age from 0, shape [generation, age], with NaN where the table is silent.
+
+    A period table has one row and no `first_generation`.
+    """
+
+    name: str
+    rates: Floats
+    first_generation: int | None = None
+
+    @classmethod
+    def from_survivors(cls, name: str, survivors: Floats, first_generation: int | None) -> "MortalityTable":
+        """`survivors` is [generation, age]. Zeros before a generation's first survivors are blanks."""
+        alive = np.where(survivors > 0, survivors, np.nan)
+        following = np.pad(survivors[:, 1:], ((0, 0), (0, 1)), constant_values=np.nan)
+        peak = np.nan_to_num(survivors).max(axis=1, keepdims=True)
+        later = np.cumsum(~np.isnan(following[:, ::-1]), axis=1)[:, ::-1]
+        closes = (later == 0) & (alive < _NEARLY_EXTINCT * peak)
+        return cls(name, np.where(closes, 1.0, 1 - following / alive), first_generation)
+
+    def paths(self, ages: Floats, year: int, horizon: int) -> Floats:
+        """The death rate in each projected year, [year, life], of lives aged `ages` at the end of `year`.
+
+        A fractional age mixes the two whole ages around it. The rate is NaN where the table is silent,
+        and 1 once a life has met a rate of 1.
+        """
+        younger = self._whole_age_paths(np.floor(ages).astype(np.int64), year, horizon)
+        older = self._whole_age_paths(np.ceil(ages).astype(np.int64), year, horizon)
+        result: Floats = younger + (ages % 1) * (older - younger)
+        return result
+
+    def _whole_age_paths(self, ages: Ints, year: int, horizon: int) -> Floats:
+        generations, width = self.rates.shape
+        row = np.zeros_like(ages) if self.first_generation is None else year - ages - self.first_generation
+        reached = ages + np.arange(horizon)[:, None]
+        known = (row >= 0) & (row < generations) & (reached < width)
+        rates = np.where(known, self.rates[row.clip(0, generations - 1), reached.clip(max=width - 1)], np.nan)
+        return np.where(np.cumsum(rates == 1, axis=0) > 0, 1.0, rates)

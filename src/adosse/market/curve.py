@@ -1,0 +1,58 @@
+"""Zero-coupon curves. Maturities are in years and rates are annually compounded."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from adosse.arrays import Floats, Frozen
+
+# The rate at maturity 0 is a limit, taken at about half a minute.
+_INSTANT = 1e-6
+
+
+class Curve(ABC):
+    """A zero-coupon curve, defined at any maturity."""
+
+    @abstractmethod
+    def _log_discount(self, maturities: Floats) -> Floats: ...
+
+    def discount(self, maturities: ArrayLike) -> Floats:
+        """Today's price of 1 paid at each maturity."""
+        return np.exp(self._log_discount(_checked(maturities)))
+
+    def rate(self, maturities: ArrayLike) -> Floats:
+        """The annually compounded spot rate at each maturity."""
+        years = np.maximum(_checked(maturities), _INSTANT)
+        return np.expm1(-self._log_discount(years) / years)
+
+
+def _checked(maturities: ArrayLike) -> Floats:
+    years = np.asarray(maturities, dtype=np.float64)
+    if not np.all(np.isfinite(years) & (years >= 0)):
+        raise ValueError("maturities must be finite and not negative")
+    return years
+
+
+@dataclass(frozen=True, eq=False)
+class TabulatedCurve(Frozen, Curve):
+    """Given rates, with a constant forward between them and `ultimate_forward` past the last."""
+
+    maturities: Floats
+    rates: Floats
+    ultimate_forward: float
+
+    def _log_discount(self, maturities: Floats) -> Floats:
+        knots = np.append(0.0, self.maturities)
+        within = np.interp(maturities, knots, -knots * np.log1p(np.append(0.0, self.rates)))
+        beyond: Floats = np.maximum(maturities - knots[-1], 0.0) * np.log1p(self.ultimate_forward)
+        return within - beyond
+
+
+@dataclass(frozen=True)
+class RiskFreeCurves:
+    """The basic curve, and the one that discounts: with the volatility adjustment, where one is used."""
+
+    basic: Curve
+    valuation: Curve

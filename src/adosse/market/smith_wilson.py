@@ -1,0 +1,128 @@
+"""Smith-Wilson interpolation and extrapolation, as EIOPA applies it to the risk-free curve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from adosse.arrays import Floats, Frozen
+from adosse.market.curve import Curve
+
+MINIMUM_ALPHA = 0.05
+MAXIMUM_ALPHA = 2.0
+CONVERGENCE_TOLERANCE = 1e-4
+
+
+class FitError(ValueError):
+    """The quotes admit no usable curve."""
+
+
+@dataclass(frozen=True, eq=False)
+class Instruments(Frozen):
+    """What the curve must price exactly."""
+
+    dates: Floats  # [date], in years
+    flows: Floats  # [instrument, date]
+    prices: Floats  # [instrument]
+
+
+def zero_coupons(maturities: Floats, rates: Floats) -> Instruments:
+    return Instruments(maturities, np.eye(len(maturities)), (1 + rates) ** -maturities)
+
+
+def par_swaps(maturities: Floats, rates: Floats, frequency: int = 1) -> Instruments:
+    """The fixed legs, with their notional, of swaps that pay `frequency` times a year."""
+    periods = np.rint(maturities * frequency).astype(np.int64)
+    if np.any(np.abs(periods - maturities * frequency) > 1e-3) or periods.min() < 1:
+        raise FitError(f"a swap's maturity is not a whole number of periods at {frequency} payment(s) a year")
+    payments = np.arange(1, periods.max() + 1)
+    flows = (payments <= periods[:, None]) * rates[:, None] / frequency + (payments == periods[:, None])
+    return Instruments(payments / frequency, flows, np.ones(len(rates)))
+
+
+@dataclass(frozen=True, eq=False)
+class SmithWilsonCurve(Frozen, Curve):
+    """P(t) = exp(-ωt) (1 + Σ H(t, u) q), over the payment dates u and their weights q.
+
+    ω = ln(1 + UFR), and H(t, u) = α min(t, u) - exp(-α max(t, u)) sinh(α min(t, u)).
+    """
+
+    dates: Floats
+    weights: Floats
+    ufr: float
+    alpha: float
+
+    def _log_discount(self, maturities: Floats) -> Floats:
+        correction = _wilson(maturities, self.dates, self.alpha) @ self.weights
+        result: Floats = np.log1p(correction) - np.log1p(self.ufr) * maturities
+        return result
+
+    def _forward_gap(self, maturity: float) -> float:
+        """The distance from ω of the instantaneous forward rate, at a maturity past the last date."""
+        wilson = _wilson(np.asarray(maturity), self.dates, self.alpha)
+        level = 1 + wilson @ self.weights
+        slope = self.alpha * (self.alpha * self.dates - wilson) @ self.weights
+        return float(abs(slope / level)) if level > 0 else 1.0
+
+
+def _wilson(maturities: Floats, dates: Floats, alpha: float) -> Floats:
+    near = alpha * np.minimum(maturities[..., None], dates)
+    far = alpha * np.maximum(maturities[..., None], dates)
+    result: Floats = near + 0.5 * np.exp(near - far) * np.expm1(-2 * near)
+    return result
+
+
+def _solve(instruments: Instruments, ufr: float, alpha: float) -> SmithWilsonCurve:
+    dates = instruments.dates
+    flows = instruments.flows * (1 + ufr) ** -dates
+    system = flows @ _wilson(dates, dates, alpha) @ flows.T
+    try:
+        weights = flows.T @ np.linalg.solve(system, instruments.prices - flows.sum(axis=1))
+    except np.linalg.LinAlgError:
+        raise FitError("two quotes have the same maturity") from None
+    return SmithWilsonCurve(dates, weights, ufr, alpha)
+
+
+def _search_alpha(instruments: Instruments, ufr: float, convergence_point: float) -> float:
+    from scipy.optimize import brentq
+
+    def excess(alpha: float) -> float:
+        return _solve(instruments, ufr, alpha)._forward_gap(convergence_point) - CONVERGENCE_TOLERANCE
+
+    if excess(MINIMUM_ALPHA) <= 0:
+        return MINIMUM_ALPHA
+    # The gap need not fall steadily, so walk up to the first alpha that will do.
+    stride = 0.01
+    for alpha in np.arange(MINIMUM_ALPHA, MAXIMUM_ALPHA, stride):
+        if excess(alpha + stride) <= 0:
+            return float(brentq(excess, alpha, alpha + stride, xtol=1e-12))
+    raise FitError(f"the forward rate does not reach the UFR by {convergence_point:g} years")
+
+
+@dataclass(frozen=True)
+class Extrapolation:
+    """The terms of a fit.
+
+    Unless given, `alpha` is the smallest from 0.05 that brings the forward rate within 1 bp of the UFR at
+    `convergence_point`, itself by default 40 years past the last liquid date and at least 60.
+    """
+
+    ufr: float
+    alpha: float | None = None
+    convergence_point: float | None = None
+
+    def fit(self, instruments: Instruments) -> SmithWilsonCurve:
+        last = float(instruments.dates.max())
+        point = self.convergence_point or max(last + 40, 60)
+        if point <= last:
+            raise FitError("the convergence point must lie past the last liquid point")
+        alpha = self.alpha or _search_alpha(instruments, self.ufr, point)
+        curve = _solve(instruments, self.ufr, alpha)
+        grid = np.append(np.arange(0.25, last, 0.25), [last, 1e4])
+        if np.any(_wilson(grid, curve.dates, alpha) @ curve.weights <= -1):
+            raise FitError("the fitted curve has negative discount factors")
+        return curve
+
+    def adjust(self, basic: Curve, liquid: Floats, volatility_adjustment: float) -> SmithWilsonCurve:
+        """Add the adjustment to each liquid zero rate, then extrapolate anew (Regulation 2015/35, art. 46)."""
+        maturities = np.union1d(liquid, np.arange(1.0, np.floor(liquid.max()) + 1))
+        return self.fit(zero_coupons(maturities, basic.rate(maturities) + volatility_adjustment))

@@ -1,0 +1,1 @@
+"""Rate and index models: closed forms and exact steps."""

@@ -1,0 +1,20 @@
+"""A lognormal total-return index whose volatility moves with time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from adosse.arrays import Floats
+
+
+@dataclass(frozen=True)
+class TermVolatility:
+    """d ln S = (r - σ(t)² / 2) dt + σ(t) dW, with σ(t) = σ∞ + (σ₀ - σ∞) exp(-speed × t)."""
+
+    initial_volatility: float
+    long_volatility: float
+    speed: float
+
+    def volatility(self, times: Floats) -> Floats:
+        gap = self.initial_volatility - self.long_volatility
+        return self.long_volatility + gap * np.exp(-self.speed * times)

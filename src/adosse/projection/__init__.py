@@ -1,0 +1,1 @@
+"""The year loop, and the runner that spreads it over cores."""

@@ -1,0 +1,1 @@
+"""Generation and validation of scenario sets."""

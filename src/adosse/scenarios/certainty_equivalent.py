@@ -1,0 +1,37 @@
+"""The one scenario in which every asset earns the forward rate."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from adosse.arrays import Ints
+from adosse.market.curve import Curve
+from adosse.scenarios.block import LONG_TERM, Block, Year
+
+
+@dataclass(frozen=True)
+class CertaintyEquivalent:
+    curve: Curve
+    index_names: tuple[str, ...]
+    horizon: int
+
+    @property
+    def batch_sizes(self) -> Ints:
+        return np.ones(1, dtype=np.int64)
+
+    def blocks(self, batches: range, size: int, terms: Sequence[int]) -> Iterator[Block]:
+        discount = self.curve.discount(np.arange(self.horizon + max(*terms, LONG_TERM) + 1))[:, None]
+        years = (
+            Year(
+                number=t,
+                opening_deflator=discount[t - 1],
+                deflator=discount[t],
+                short_rate=discount[t - 1] / discount[t] - 1,
+                long_rate=(discount[t - 1] / discount[t - 1 + LONG_TERM]) ** (1 / LONG_TERM) - 1,
+                growth=np.tile(discount[t - 1] / discount[t], (len(self.index_names), 1)),
+                prices=discount[t + 1 : t + 1 + terms[t - 1]] / discount[t],
+            )
+            for t in range(1, self.horizon + 1)
+        )
+        yield Block(self.curve, self.index_names, tuple(years))

@@ -1,0 +1,65 @@
+"""Martingale tests: on average, a deflated price must stay at today's price."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+from adosse.arrays import Floats
+from adosse.scenarios.block import Block, ScenarioSet
+from adosse.scenarios.estimates import BatchSums
+
+BOND_TERMS = (5, 10, 20)
+BAND_LEVEL = 0.95
+FALSE_ALARM_RATE = 0.01  # for all tests and dates together
+_ROUNDING = 1e-10  # with no volatility the sampling error is nil, and rounding is all that is left
+
+
+@dataclass(frozen=True, eq=False)
+class MartingaleTest:
+    """One deflated price over today's price, at the end of each year."""
+
+    name: str
+    mean: Floats
+    error: Floats
+    band: Floats  # half the width of the 95% confidence interval at one date
+    limit: Floats  # the gap from 1 that fails the test, allowing for how many gaps are looked at
+
+    @property
+    def passed(self) -> bool:
+        return bool(np.all(np.abs(self.mean - 1) <= self.limit))
+
+
+def _deflated_prices(block: Block) -> Floats:
+    """Shape [test, year, scenario]."""
+    dates = np.arange(1, len(block.years) + 1)[:, None]
+    deflators = np.array([year.deflator for year in block.years])
+    bonds = [
+        np.array([year.prices[term - 1] for year in block.years]) / block.curve.discount(dates + term)
+        for term in BOND_TERMS
+    ]
+    indices = np.cumprod([year.growth for year in block.years], axis=0).swapaxes(0, 1)
+    result: Floats = deflators * np.array(
+        [np.ones_like(deflators) / block.curve.discount(dates), *bonds, *indices]
+    )
+    return result
+
+
+def sum_deflated_prices(scenarios: ScenarioSet, batches: range) -> BatchSums:
+    """The sums that the tests need from some of the batches."""
+    blocks = scenarios.blocks(batches, 1024, [max(BOND_TERMS)] * scenarios.horizon)
+    prices = np.concatenate([_deflated_prices(block) for block in blocks], axis=-1)
+    return BatchSums.of(prices, scenarios.batch_sizes[batches.start : batches.stop])
+
+
+def martingale_tests(prices: BatchSums, index_names: tuple[str, ...]) -> list[MartingaleTest]:
+    """Student's test between batches, with Bonferroni's allowance for the number of tests and dates."""
+    names = ["deflator", *(f"zero_coupon_{term}y" for term in BOND_TERMS), *index_names]
+    means, errors = prices.mean(), prices.error()
+    freedom = len(prices.sizes) - 1
+    band = stdtrit(freedom, (1 + BAND_LEVEL) / 2)
+    limit = stdtrit(freedom, 1 - FALSE_ALARM_RATE / (2 * means.size))
+    return [
+        MartingaleTest(name, mean, error, band * error, limit * error + _ROUNDING)
+        for name, mean, error in zip(names, means, errors, strict=True)
+    ]

@@ -1,0 +1,59 @@
+"""Standard normal draws, in independent batches that depend on the seed alone."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.special import ndtri
+
+from adosse.arrays import Floats, Ints
+
+Method = Literal["sobol", "plain", "antithetic"]
+
+# Errors are measured between batches. Sobol points work better in few large batches; random draws lose
+# nothing by being split, and more batches measure their error more closely.
+_FEWEST_BATCHES = {"sobol": 8, "plain": 64, "antithetic": 64}
+_LARGEST_BATCH = 4096
+# Later dimensions carry little variance, and take random draws, which are cheaper to set up.
+_SOBOL_DIMENSIONS = 64
+_SOBOL_BITS = 30
+
+
+@dataclass(frozen=True)
+class Sampling:
+    count: int
+    seed: int
+    method: Method = "sobol"
+
+    def __post_init__(self) -> None:
+        if self.method == "antithetic" and self.count % 2:
+            raise ValueError("antithetic draws come in pairs, so the count must be even")
+
+    def batch_sizes(self) -> Ints:
+        unit = 2 if self.method == "antithetic" else 1
+        units = self.count // unit
+        batches = min(max(_FEWEST_BATCHES[self.method], -(-self.count // _LARGEST_BATCH)), units)
+        return unit * (units // batches + (np.arange(batches) < units % batches)).astype(np.int64)
+
+    def normals(self, batch: int, dimensions: int) -> Floats:
+        """One batch of draws, shape [scenario, dimension]."""
+        size = int(self.batch_sizes()[batch])
+        generator = np.random.default_rng([self.seed, batch])
+        if self.method == "antithetic":
+            half = generator.standard_normal((size // 2, dimensions))
+            return np.stack([half, -half], axis=1).reshape(size, dimensions)
+        draws = generator.standard_normal((size, dimensions))
+        if self.method == "sobol":
+            leading = min(dimensions, _SOBOL_DIMENSIONS)
+            draws[:, :leading] = ndtri(_sobol(size, leading, generator))
+        return draws
+
+
+def _sobol(size: int, dimensions: int, generator: np.random.Generator) -> Floats:
+    from scipy.stats import qmc
+
+    engine = qmc.Sobol(dimensions, bits=_SOBOL_BITS, rng=generator)
+    points = engine.random_base2((size - 1).bit_length())[:size]
+    # Each point moves to the middle of its cell, since 0 has no normal quantile.
+    result: Floats = points + 0.5 ** (_SOBOL_BITS + 1)
+    return result

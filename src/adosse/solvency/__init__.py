@@ -1,0 +1,1 @@
+"""Regimes, shocks and their aggregation."""
