@@ -59,7 +59,7 @@ class _Part:
 
 def block_size(lines: int) -> int:
     """Enough scenarios to outweigh the cost of a call, few enough for the state to stay in cache."""
-    return 1024 if lines < 32 else 256
+    return 2048 if lines < 32 else 512
 
 
 def chunks(batch_sizes: Ints, size: int) -> list[range]:
