@@ -123,7 +123,7 @@ class Ledger(Lines):
         )
 
     def wind_up(self, year: Year, guaranteed_reserves: Floats) -> None:
-        """Policyholders get their reserves and their part of any net unrealised gain; shareholders the rest."""
+        """Policyholders get their reserves and their part of any net gain; shareholders get the rest."""
         self.fix_policyholder_share()
         assets = self.bonds_market + self.holdings_market + self.cash
         gains = np.maximum(assets - self.book_assets(), 0.0)

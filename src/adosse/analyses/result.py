@@ -6,6 +6,18 @@ from typing import Any
 import pandas as pd
 
 from adosse.analyses.study import Study
+from adosse.version import RUN_FORMAT
+
+
+def heading(study: Study, command: str) -> dict[str, Any]:
+    """The keys that start every summary."""
+    return {
+        "format": RUN_FORMAT,
+        "command": command,
+        "name": study.name,
+        "valuation_date": study.valuation_date.isoformat(),
+        "horizon": study.horizon,
+    }
 
 
 @dataclass(frozen=True, eq=False)

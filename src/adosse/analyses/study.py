@@ -29,6 +29,12 @@ class Provenance:
     settings: dict[str, Any]  # after `extends`, overrides and defaults
     readings: tuple[Reading, ...]
 
+    def inputs(self) -> list[dict[str, Any]]:
+        return [
+            {"role": item.role, "source": item.source, "sha256": item.sha256, "notes": list(item.notes)}
+            for item in self.readings
+        ]
+
 
 @dataclass(frozen=True)
 class SolvencyBasis:

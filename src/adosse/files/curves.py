@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from adosse.analyses.study import Reading
+from adosse.arrays import Floats
 from adosse.errors import InputError, Problem, Problems
 from adosse.files.eiopa import EiopaWorkbook, PublishedCurve
 from adosse.files.fields import Name, number, rate, read_as, whole
@@ -182,6 +183,13 @@ def _check_table(table: Table, settings: CurveSettings) -> str:
     return column
 
 
+def _last_forward(maturities: Floats, rates: Floats) -> float:
+    """Over the last ten years, where the rounding of rates weighs less than over the last one."""
+    last = maturities[-1]
+    start, end = TabulatedCurve(maturities, rates, 0.0).discount([last - 10, last])
+    return float((start / end) ** 0.1 - 1)
+
+
 def _from_table(table: Table, settings: CurveSettings) -> CurveFile:
     column = _check_table(table, settings)
     order = np.argsort(table.number("maturity"))
@@ -189,12 +197,7 @@ def _from_table(table: Table, settings: CurveSettings) -> CurveFile:
     rates = table.number(column)[order] - (settings.credit_risk_adjustment or 0.0)
     adjustment = float(settings.volatility_adjustment)
     if settings.ufr is None:
-        # The forward over the last ten years or so, which the rounding of rates disturbs less than the last one.
-        end, start = -1, max(int(np.searchsorted(maturities, maturities[-1] - 10, side="right")) - 1, 0)
-        growth = maturities * np.log1p(rates)
-        span = maturities[end] - maturities[start]
-        forward = np.expm1((growth[end] - growth[start]) / span) if span else rates[end]
-        basic: Curve = TabulatedCurve(maturities, rates, float(forward))
+        basic: Curve = TabulatedCurve(maturities, rates, _last_forward(maturities, rates))
         curves = RiskFreeCurves(basic, basic)
     else:
         liquid = maturities <= (settings.last_liquid_point or np.inf)

@@ -14,10 +14,10 @@ from adosse.errors import InputError, Problem, suggest
 from adosse.files.tables.cells import as_text
 from adosse.files.tables.grid import Grid, Workbook, is_workbook
 from adosse.files.text import Content, fold, parse_date
+from adosse.market.curve import PUBLISHED_MATURITIES
 
 _BASIC, _ADJUSTED = "RFR_spot_no_VA", "RFR_spot_with_VA"
 _LARGEST_WORKBOOK = 100_000_000
-_MATURITIES = 150
 # Names that EIOPA has changed over the years, by the code that starts each column's title.
 _OTHER_NAMES = {
     "EUR": ("euro area", "zone euro"),
@@ -85,7 +85,7 @@ class EiopaWorkbook:
 
     def curve(self, country: str, adjusted: bool) -> PublishedCurve:
         grid = self._book.grid(_ADJUSTED if adjusted else _BASIC)
-        if len(grid.rows) < 10 + _MATURITIES or len(grid.rows[0]) < 3:
+        if len(grid.rows) < 10 + len(PUBLISHED_MATURITIES) or len(grid.rows[0]) < 3:
             raise InputError(
                 Problem("this sheet is not laid out as EIOPA's", "Download it again.", grid.name)
             )
@@ -96,7 +96,7 @@ class EiopaWorkbook:
         def number(label: object) -> float:
             row = row_of.get(fold(label))
             cell = "" if row is None else grid.rows[row][column]
-            if not isinstance(cell, int | float) or cell <= -1 and label != "VA":
+            if not isinstance(cell, int | float) or (cell <= -1 and label != "VA"):
                 remedy = "Use the workbook as downloaded" + (
                     ", or do without the adjustment." if adjusted else "."
                 )
@@ -109,7 +109,7 @@ class EiopaWorkbook:
         published = adjusted and isinstance(grid.rows[row_of.get("va", 0)][column], int | float)
         return PublishedCurve(
             country=name,
-            rates=np.array([number(maturity) for maturity in range(1, _MATURITIES + 1)]),
+            rates=np.array([number(maturity) for maturity in PUBLISHED_MATURITIES]),
             ufr=number("UFR") / 100,
             last_liquid_point=number("LLP"),
             convergence_point=number("LLP") + number("Convergence"),

@@ -16,7 +16,7 @@ from adosse.files.tables.table import Table
 from adosse.files.text import fold
 from adosse.liabilities.mortality import MortalityTable
 
-# Each table's number in the Society of Actuaries' collection, which pymort ships, and whose lives it describes.
+# Each table's number in the Society of Actuaries' collection, which pymort ships, and the sex it describes.
 NAMED_TABLES = {
     "TH00-02": (1580, "male"),
     "TF00-02": (1579, "female"),
@@ -81,6 +81,7 @@ def _build(table: Table, kept: Flags, columns: list[str], kind: str | None) -> M
     """`columns` is one column, or one for each generation. Without a `kind`, the values tell it."""
     ages = table.number("age")[kept].astype(np.int64)
     values = np.concatenate([table.number(column)[kept] for column in columns])
+    generations: Ints | None
     if columns[0].isdigit():
         generations = np.repeat([int(column) for column in columns], len(ages))
     else:
@@ -116,7 +117,7 @@ def _build(table: Table, kept: Flags, columns: list[str], kind: str | None) -> M
 def _tables_in(table: Table) -> dict[str, MortalityTable]:
     years = [name for name in table.numbers if name.isdigit()]
     by_sex = [name for name in ("male", "female") if name in table.numbers]
-    single = [name for name in ("survivors", "death_rate") if name in table.numbers]
+    single: list[str] = [name for name in ("survivors", "death_rate") if name in table.numbers]
     if sum(map(bool, (years, by_sex, single))) != 1:
         remedy = "Give lx or qx; or a column for each sex; or a column for each year of birth."
         raise InputError(

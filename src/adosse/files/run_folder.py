@@ -84,10 +84,7 @@ def _manifest(result: Result, files: list[str]) -> dict[str, Any]:
         "versions": versions | {name: version(name) for name in _LIBRARIES},
         "seed": result.study.sampling.seed,
         "settings": provenance.settings,
-        "inputs": [
-            {"role": reading.role, "source": reading.source, "sha256": reading.sha256, "notes": reading.notes}
-            for reading in provenance.readings
-        ],
+        "inputs": provenance.inputs(),
         "files": files,
     }
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from adosse.arrays import Floats, Frozen
 
+PUBLISHED_MATURITIES = range(1, 151)  # those for which EIOPA gives rates
 # The rate at maturity 0 is a limit, taken at about half a minute.
 _INSTANT = 1e-6
 
@@ -47,7 +48,8 @@ class TabulatedCurve(Frozen, Curve):
         knots = np.append(0.0, self.maturities)
         within = np.interp(maturities, knots, -knots * np.log1p(np.append(0.0, self.rates)))
         beyond: Floats = np.maximum(maturities - knots[-1], 0.0) * np.log1p(self.ultimate_forward)
-        return within - beyond
+        result: Floats = within - beyond
+        return result
 
 
 @dataclass(frozen=True)

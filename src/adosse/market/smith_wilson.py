@@ -123,6 +123,6 @@ class Extrapolation:
         return curve
 
     def adjust(self, basic: Curve, liquid: Floats, volatility_adjustment: float) -> SmithWilsonCurve:
-        """Add the adjustment to each liquid zero rate, then extrapolate anew (Regulation 2015/35, art. 46)."""
+        """Add the adjustment to each liquid zero rate, then extrapolate (Regulation 2015/35, art. 46)."""
         maturities = np.union1d(liquid, np.arange(1.0, np.floor(liquid.max()) + 1))
         return self.fit(zero_coupons(maturities, basic.rate(maturities) + volatility_adjustment))

@@ -9,11 +9,10 @@ from adosse.accounts.ledger import Value
 from adosse.analyses.study import Study
 from adosse.analyses.valuation import statements
 from adosse.analyses.valuation.runs import Runs
+from adosse.market.curve import PUBLISHED_MATURITIES
 from adosse.projection.runner import Projection
 from adosse.scenarios.martingale import MartingaleTest
 from adosse.solvency.interest import shocked_curve
-
-LONGEST_MATURITY = 150
 
 
 def _charges(scr: dict[str, Any]) -> pd.DataFrame:
@@ -41,7 +40,7 @@ def _bonds(study: Study) -> pd.DataFrame:
 
 
 def _curves(study: Study) -> pd.DataFrame:
-    curves, regime, maturities = study.curves, study.basis.regime, np.arange(1, LONGEST_MATURITY + 1)
+    curves, regime, maturities = study.curves, study.basis.regime, PUBLISHED_MATURITIES
     return pd.DataFrame(
         {
             "maturity": maturities,

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from adosse.analyses.result import Result
+from adosse.analyses.result import Result, heading
 from adosse.analyses.study import Study
 from adosse.analyses.valuation import summary
 from adosse.analyses.valuation.balance import Balance
@@ -14,7 +14,6 @@ from adosse.projection.runner import project
 from adosse.projection.workers import Workers, single_threaded
 from adosse.scenarios.certainty_equivalent import CertaintyEquivalent
 from adosse.scenarios.risk_neutral import RiskNeutralScenarios
-from adosse.version import RUN_FORMAT
 
 
 def value(study: Study, workers: Workers, scr: bool = True) -> Result:
@@ -30,11 +29,7 @@ def value(study: Study, workers: Workers, scr: bool = True) -> Result:
     projections = [deterministic, *(run.projection for run in (runs.base, *runs.shocked.values()))]
     checks, capital = summary.checks(figures, certain, projections), summary.scr(study, figures)
     content = {
-        "format": RUN_FORMAT,
-        "command": "value",
-        "name": study.name,
-        "valuation_date": study.valuation_date.isoformat(),
-        "horizon": study.horizon,
+        **heading(study, "value"),
         "scenarios": {"count": sampling.count, "seed": sampling.seed, "sampling": sampling.method},
         "balance_sheet": summary.balance_sheet(study, figures, certain),
         "scr": capital,

@@ -70,7 +70,8 @@ class Builder:
                 rates, {"equity": index}, np.array([[1, rates.rho, c], [rates.rho, 1, c], [c, c, 1]])
             )
         except ValueError as error:
-            remedy = f"With rho = {rates.rho:g}, it must be within ±{np.floor(1e4 * np.sqrt((1 + rates.rho) / 2)) / 1e4:g}."
+            limit = np.floor(1e4 * np.sqrt((1 + rates.rho) / 2)) / 1e4
+            remedy = f"With rho = {rates.rho:g}, it must be within ±{limit:g}."
             raise InputError(
                 self._problem("scenarios.indices.equity.rate_correlation", str(error), remedy)
             ) from None

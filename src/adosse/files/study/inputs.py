@@ -10,8 +10,8 @@ from pydantic import ValidationError
 from adosse.analyses.study import Reading
 from adosse.errors import InputError, Problem, Problems, suggest
 from adosse.files import layouts
-from adosse.files.mortality import NAMED_TABLES, MortalityFile, known_name, read_file, read_named
 from adosse.files.curves import CurveFile, CurveSettings, read_curves
+from adosse.files.mortality import NAMED_TABLES, MortalityFile, known_name, read_file, read_named
 from adosse.files.study.assets import check_bonds
 from adosse.files.study.layers import Layers
 from adosse.files.study.liabilities import structural_lapses

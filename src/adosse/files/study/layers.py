@@ -27,7 +27,7 @@ _TABLES = (
 )
 
 
-def parse_override(text: str) -> tuple[str, Any]:
+def _parse_override(text: str) -> tuple[str, Any]:
     """`KEY=VALUE`, the value being TOML or else plain text."""
     key, equals, value = text.partition("=")
     if not equals or not key.strip():
@@ -39,6 +39,13 @@ def parse_override(text: str) -> tuple[str, Any]:
     except ValueError:
         parsed = value.strip()
     return key.strip(), parsed
+
+
+def parse_overrides(texts: list[str]) -> dict[str, Any]:
+    """In the order in which they take effect: a key that comes again counts where it last stands."""
+    parsed = [_parse_override(text) for text in texts]
+    last = {key: position for position, (key, _) in enumerate(parsed)}
+    return dict(item for position, item in enumerate(parsed) if last[item[0]] == position)
 
 
 def _parse(content: Content) -> dict[str, Any]:

@@ -55,16 +55,16 @@ def warnings(settings: StudyFile, inputs: Inputs, fund: Fund, curve: Curve) -> I
             inputs.bonds.number("market_value")
         )
         if unknown.any():
-            yield f"{unknown.sum()} bond(s) have no issuer_type and no market_value, and are valued as risk-free"
+            yield f"{unknown.sum()} bond(s) with no issuer_type or market_value are valued as risk-free"
     if count := int((np.abs(fund.assets.bonds.flow_scale - 1) > _FAR_FROM_MODEL).sum()):
-        yield f"{count} bond(s) have a market value more than {_FAR_FROM_MODEL:.0%} from their risk-free value"
+        yield f"{count} bond(s) have a market value over {_FAR_FROM_MODEL:.0%} from their risk-free value"
     yield from _balance_warnings(settings, fund, curve)
 
 
 def _balance_warnings(settings: StudyFile, fund: Fund, curve: Curve) -> Iterator[str]:
     reserves, assets = fund.liabilities.points.reserve.sum(), fund.assets.market_value(curve)
     if fund.opening_own_funds < 0:
-        yield f"book assets are {-fund.opening_own_funds:,.0f} short of the provisions: own funds open negative"
+        yield f"book assets are {-fund.opening_own_funds:,.0f} short of the provisions"
     if assets > 3 * reserves:
         yield f"assets are {assets / reserves:,.1f} times the reserves: check that both are in the same unit"
     weights = sum(value for _, value in settings.lapses.expected_rate)

@@ -7,7 +7,6 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 
 from adosse.errors import suggest
 from adosse.files.curves import CurveSettings
-from adosse.files.layouts import CONTRACT_TERMS, LAPSE_RATE, STRUCTURAL_LAPSES
 from adosse.files.fields import (
     Amount,
     Correlation,
@@ -24,6 +23,7 @@ from adosse.files.fields import (
     read_as,
     whole,
 )
+from adosse.files.layouts import CONTRACT_TERMS, LAPSE_RATE, STRUCTURAL_LAPSES
 from adosse.files.tables.cells import as_written
 from adosse.files.tables.source import TableSource
 from adosse.liabilities.contracts import VINTAGES

@@ -213,7 +213,7 @@ class _Body:
 
     def _notes(self, mark: str | None) -> tuple[str, ...]:
         form = self._grid.form + {None: "", ".": ", decimal point", ",": ", decimal comma"}[mark]
-        notes = [f"{form}; {len(self._records):,} rows under the header on row {self._header.row + 1}"]
+        notes = [f"{form}; {len(self._records):,} row(s) under the header on row {self._header.row + 1}"]
         renamed = [f'"{h.text}" as {name}' for name, h in self._header.headings.items() if h.text != name]
         return (*notes, *([f"read {', '.join(renamed)}"] if renamed else []))
 
@@ -223,5 +223,5 @@ def _is_empty(cell: object) -> bool:
 
 
 def _key(cell: object) -> object:
-    """Equal cells are read once. Text stands for itself; for the rest, True is not 1 and a list has no hash."""
+    """Equal cells are read once. A cell is not its own key, since True equals 1 and a list has no hash."""
     return cell if isinstance(cell, str) else (type(cell), repr(cell))

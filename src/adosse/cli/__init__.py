@@ -1,0 +1,24 @@
+"""The `adosse` command: arguments in, a call of the public API, an exit code out."""
+
+import typer
+
+from adosse.cli import check, curve, init, value
+from adosse.cli.options import Version
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+for command in (init.init, check.check, curve.curve, value.value):
+    app.command()(command)
+
+
+@app.callback()
+def _adosse(version: Version = False) -> None:
+    """An asset-liability engine for life insurers and pension funds.
+
+    To start: adosse init euro-fund fund, then adosse value fund.
+    """
+
+
+def main() -> None:
+    app(prog_name="adosse")

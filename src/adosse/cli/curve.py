@@ -1,0 +1,62 @@
+"""`adosse curve`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import adosse
+from adosse.cli.streams import reporting
+
+
+class Shock(StrEnum):
+    UP = "up"
+    DOWN = "down"
+
+
+def _text(name: str, metavar: str, purpose: str) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(name, metavar=metavar, help=purpose)
+    return option
+
+
+def curve(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="EIOPA's workbook or zip, a table of quotes, or a study.")
+    ],
+    country: Annotated[
+        str | None, _text("--country", "C", "A country of EIOPA's workbook. By default Euro.")
+    ] = None,
+    va: Annotated[bool, typer.Option("--va", help="With EIOPA's volatility adjustment.")] = False,
+    shock: Annotated[Shock | None, typer.Option("--shock", help="After an interest shock.")] = None,
+    regime: Annotated[str | None, _text("--regime", "R", "Whose shock: 2015 or 2019-proposal.")] = None,
+    ufr: Annotated[str | None, _text("--ufr", "RATE", "The ultimate forward rate, as 0.033 or 3.3%.")] = None,
+    va_rate: Annotated[
+        str | None, _text("--va-rate", "RATE", "With this volatility adjustment, as 7bp.")
+    ] = None,
+    cra: Annotated[
+        str | None, _text("--cra", "RATE", "The credit risk adjustment to take off the quotes.")
+    ] = None,
+    llp: Annotated[str | None, _text("--llp", "YEARS", "The last liquid point.")] = None,
+    alpha: Annotated[
+        str | None, _text("--alpha", "A", "The speed of convergence. By default it is searched.")
+    ] = None,
+) -> None:
+    """Print the risk-free curve, for 1 to 150 years."""
+    from adosse.market.curve import PUBLISHED_MATURITIES
+
+    settings = {
+        "country": country,
+        "volatility_adjustment": va_rate or va or None,
+        "ufr": ufr,
+        "credit_risk_adjustment": cra,
+        "last_liquid_point": llp,
+        "alpha": alpha,
+    }
+    given = {key: value for key, value in settings.items() if value is not None}
+    with reporting():
+        found = adosse.curve(file, shock=shock.value if shock else None, regime=regime, **given)
+        rates = found.rate(PUBLISHED_MATURITIES)
+        typer.echo("maturity,rate")
+        for maturity, rate in zip(PUBLISHED_MATURITIES, rates, strict=True):
+            typer.echo(f"{maturity},{rate:z.10f}")

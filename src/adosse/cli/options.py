@@ -1,0 +1,48 @@
+"""The arguments that commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import adosse
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"adosse {adosse.__version__}")
+        raise typer.Exit
+
+
+Version = Annotated[
+    bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+]
+StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="A study file, or its folder.")]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Override a study key, as in scenarios.count=8192. Repeatable."
+    ),
+]
+Out = Annotated[
+    Path | None,
+    typer.Option(
+        "--out", metavar="DIR", help="The run's folder. By default a new one in runs/, beside the study."
+    ),
+]
+WorkerCount = Annotated[
+    int | None, typer.Option("--workers", metavar="N", min=1, help="Cores to use. By default all.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print the summary alone, as JSON.")]
+Strict = Annotated[bool, typer.Option("--strict", help="Exit with 1 if a validation test fails.")]
+
+
+def load(study: Path, overrides: list[str] | None) -> "adosse.Study":
+    """Load a study under its overrides, and pass on its warnings."""
+    from adosse.cli.streams import warn
+    from adosse.files.study.layers import parse_overrides
+
+    loaded = adosse.load(study, parse_overrides(overrides or []))
+    for warning in loaded.warnings:
+        warn(warning)
+    return loaded

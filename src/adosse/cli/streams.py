@@ -1,0 +1,88 @@
+"""Results go to standard output; progress, warnings and errors to standard error."""
+
+import io
+import logging
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import typer
+from rich.console import Console
+
+from adosse.errors import InputError
+from adosse.reports.terminal import plain
+
+BAD_INPUT, FAILURE = 2, 1
+_QUIET_SECONDS = 10  # between two lines of progress, where there is no terminal to draw a bar on
+
+
+def console(stderr: bool = False) -> Console:
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
+
+
+def warn(text: str) -> None:
+    console(stderr=True).print(plain(f"Warning: {text}", "yellow"))
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING:
+            warn(record.getMessage())
+        else:
+            console(stderr=True).print(plain(record.getMessage()))
+
+
+@contextmanager
+def reporting() -> Iterator[None]:
+    """Show the library's notices, and turn what it raises into a message and an exit code."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    errors, logger, notices = console(stderr=True), logging.getLogger("adosse"), _Notices()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(notices)
+    try:
+        yield
+    except InputError as error:
+        count = len(error.problems)
+        errors.print(
+            f"{count} problem{'s' * (count > 1)} in the input. Nothing was written.", style="bold red"
+        )
+        for problem in error.problems:
+            errors.print(plain(f"- {problem}"))
+        raise typer.Exit(BAD_INPUT) from None
+    except BrokenPipeError:
+        raise
+    except (OSError, OverflowError, MemoryError) as error:
+        errors.print(plain(f"Error: {str(error) or 'out of memory'}", "bold red"))
+        raise typer.Exit(FAILURE) from None
+    finally:
+        logger.removeHandler(notices)
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str, int, int], None]]:
+    errors = console(stderr=True)
+    if errors.is_terminal:
+        from rich.progress import Progress, TaskID
+
+        with Progress(console=errors, transient=True, redirect_stdout=False) as bars:
+            stages: dict[str, TaskID] = {}
+
+            def draw(stage: str, done: int, total: int) -> None:
+                if stage not in stages:
+                    stages[stage] = bars.add_task(stage, total=total)
+                bars.update(stages[stage], completed=done)
+
+            yield draw
+        return
+    last = time.monotonic()
+
+    def write(stage: str, done: int, total: int) -> None:
+        nonlocal last
+        if done and time.monotonic() - last > _QUIET_SECONDS:
+            last = time.monotonic()
+            errors.print(f"{stage}: {done / total:.0%}")
+
+    yield write

@@ -1,0 +1,66 @@
+"""A result as an Excel workbook. Numbers stay numbers, and text is never taken for a formula or a link."""
+
+import math
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+
+from adosse.analyses.result import Result
+from adosse.reports.flatten import flatten
+
+_LONGEST_TABLE = 20_000  # a longer one would slow every run, and is left to its Parquet file
+_AMOUNT, _RATE, _FINE, _PLAIN = "#,##0", "0.000%", "0.000000", "General"
+# By a column's name or a key's start; what is not here is an amount.
+_FORMATS = {
+    **dict.fromkeys(
+        ("basic", "valuation", "shocked_up", "shocked_down", "purchase_yield", "scr.ratio"), _RATE
+    ),
+    **dict.fromkeys(("scr.ratio_error", "checks.leakage", "checks.leakage_error"), _RATE),
+    **dict.fromkeys(("mean", "error", "band", "limit"), _FINE),
+    **dict.fromkeys(("checks.leakage_deterministic", "checks.imbalance"), "0.0E+00"),
+    **dict.fromkeys(("durations.bonds", "durations.liabilities", "durations.gap"), "0.00"),
+    "scenarios.seed": _PLAIN,
+}
+
+
+class _Writer:
+    def __init__(self, book: Any) -> None:
+        self._book = book
+        self._heading = book.add_format({"bold": True, "bottom": 1})
+        codes = dict.fromkeys((_AMOUNT, *_FORMATS.values()))
+        self._formats = {code: book.add_format({"num_format": code}) for code in codes}
+
+    def sheet(
+        self, name: str, headings: Sequence[str], rows: Iterable[Sequence[Any]], by: str = "column"
+    ) -> None:
+        """A number's format goes `by` its "column", by the "key" that starts its row, or by "nothing"."""
+        sheet = self._book.add_worksheet(name)
+        sheet.freeze_panes(1, 1)
+        for column, heading in enumerate(headings):
+            sheet.write_string(0, column, heading, self._heading)
+            sheet.set_column(column, column, max(16 if by == "column" else 44, len(heading) + 2))
+        for number, row in enumerate(rows, start=1):
+            for column, cell in enumerate(row):
+                if isinstance(cell, bool):
+                    sheet.write_boolean(number, column, cell)
+                elif isinstance(cell, str):
+                    sheet.write_string(number, column, cell.encode(errors="backslashreplace").decode())
+                elif cell is not None and math.isfinite(cell):
+                    named = headings[column] if by == "column" else row[0]
+                    code = _PLAIN if by == "nothing" else _FORMATS.get(named, _AMOUNT)
+                    sheet.write_number(number, column, cell, self._formats[code])
+
+
+def write_workbook(result: Result, path: Path) -> None:
+    summary = result.summary | {"tests": {test["name"]: test["passed"] for test in result.summary["tests"]}}
+    with xlsxwriter.Workbook(path) as book:
+        writer = _Writer(book)
+        writer.sheet("summary", ("key", "value"), flatten(summary), by="key")
+        for name, table in result.tables.items():
+            if len(table) > _LONGEST_TABLE:
+                writer.sheet(name, [f"These {len(table):,} rows are in tables/{name}.parquet"], [])
+            else:
+                writer.sheet(name, list(table.columns), zip(*(table[c].tolist() for c in table), strict=True))
+        writer.sheet("settings", ("key", "value"), flatten(result.study.provenance.settings), by="nothing")
