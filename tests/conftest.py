@@ -1,0 +1,39 @@
+"""Fixtures that many tests share."""
+
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import adosse
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
+settings.load_profile("seeded")
+
+EXAMPLE = Path(adosse.__file__).parent / "examples" / "euro-fund"
+
+
+@pytest.fixture
+def example(tmp_path):
+    """A copy of the example's folder, free to be changed."""
+    return adosse.init("euro-fund", tmp_path / "fund").parent
+
+
+@pytest.fixture(scope="session")
+def euro_fund():
+    return adosse.load(EXAMPLE)
+
+
+@pytest.fixture(scope="session")
+def valuation(euro_fund):
+    return adosse.value(euro_fund)
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    """Third parties' files, such as EIOPA's workbooks, which the repository does not hold."""
+    folder = Path(os.environ.get("ADOSSE_PUBLIC_DATA", Path(__file__).parents[2] / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip("set ADOSSE_PUBLIC_DATA to a folder of public data")
+    return folder
