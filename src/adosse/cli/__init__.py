@@ -1,5 +1,7 @@
 """The `adosse` command: arguments in, a call of the public API, an exit code out."""
 
+import gc
+
 import typer
 
 from adosse.cli import check, curve, init, value
@@ -21,4 +23,10 @@ def _adosse(version: Version = False) -> None:
 
 
 def main() -> None:
-    app(prog_name="adosse")
+    # The numerical libraries make a million lasting objects as they load. Searching them for garbage,
+    # time and again and then once more on the way out, would take a fifth of a short run.
+    gc.set_threshold(200_000)
+    try:
+        app(prog_name="adosse")
+    finally:
+        gc.freeze()

@@ -1,5 +1,6 @@
 """Smith-Wilson interpolation and extrapolation, as EIOPA applies it to the risk-free curve."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
@@ -83,18 +84,17 @@ def _solve(instruments: Instruments, ufr: float, alpha: float) -> SmithWilsonCur
 
 
 def _search_alpha(instruments: Instruments, ufr: float, convergence_point: float) -> float:
-    from scipy.optimize import brentq
+    """The smallest alpha that converges, to six decimals as EIOPA publishes it."""
 
-    def excess(alpha: float) -> float:
-        return _solve(instruments, ufr, alpha)._forward_gap(convergence_point) - CONVERGENCE_TOLERANCE
+    def converges(millionths: int) -> bool:
+        curve = _solve(instruments, ufr, millionths / 1e6)
+        return curve._forward_gap(convergence_point) <= CONVERGENCE_TOLERANCE
 
-    if excess(MINIMUM_ALPHA) <= 0:
-        return MINIMUM_ALPHA
-    # The gap need not fall steadily, so walk up to the first alpha that will do.
-    stride = 0.01
-    for alpha in np.arange(MINIMUM_ALPHA, MAXIMUM_ALPHA, stride):
-        if excess(alpha + stride) <= 0:
-            return float(brentq(excess, alpha, alpha + stride, xtol=1e-12))
+    # The gap need not fall steadily, so walk up to the first alpha that will do, and only then bisect.
+    lowest, stride = round(MINIMUM_ALPHA * 1e6), 10_000
+    for enough in filter(converges, range(lowest, round(MAXIMUM_ALPHA * 1e6), stride)):
+        near = range(max(enough - stride, lowest), enough + 1)
+        return near[bisect_left(near, True, key=converges)] / 1e6
     raise FitError(f"the forward rate does not reach the UFR by {convergence_point:g} years")
 
 

@@ -16,15 +16,15 @@ from adosse.arrays import Floats, Ints
 from adosse.assets.portfolio import terms_needed
 from adosse.market.curve import Curve
 from adosse.projection.fund import Fund, Policy
-from adosse.projection.workers import Workers
+from adosse.projection.workers import Spread, Workers
 from adosse.projection.year_loop import Totals, project_block
 from adosse.scenarios.block import ScenarioSet
 from adosse.scenarios.estimates import BatchSums
 
-# Work is counted in model point × scenario × year, of which a core does some 200 million a second.
+# Work is counted in model point × scenario × year, of which a core does some 110 million a second.
 _FUND_OVERHEAD = 12  # the assets and the ledger cost about as much as this many model points
 _WORK_PER_TASK = 100e6
-_WORK_WORTH_PROCESSES = 800e6
+_WORK_WORTH_PROCESSES = 400e6
 _LINES_WORTH_THREADS = 100  # from here on, steps are long enough for the interpreter lock not to matter
 
 
@@ -68,6 +68,12 @@ def chunks(batch_sizes: Ints, size: int) -> list[range]:
     return [
         range(start, min(start + stride, len(batch_sizes))) for start in range(0, len(batch_sizes), stride)
     ]
+
+
+def _spread(lines: int, work: float) -> Spread:
+    if lines >= _LINES_WORTH_THREADS:
+        return "threads"
+    return "processes" if work > _WORK_WORTH_PROCESSES else "in turn"
 
 
 def _project_chunk(cases: Sequence[Case], scenarios: ScenarioSet, batches: range, size: int) -> list[_Part]:
@@ -120,9 +126,9 @@ def project_all(
         partial(_project_chunk, cases[first : first + together], scenarios, batches, size)
         for first, batches in plan
     ]
-    processes = lines < _LINES_WORTH_THREADS and case_work * len(cases) > _WORK_WORTH_PROCESSES
+    spread = _spread(lines, case_work * len(cases))
     parts: list[list[_Part]] = [[] for _ in cases]
-    for (first, _), results in zip(plan, workers.run(stage, tasks, processes=processes), strict=True):
+    for (first, _), results in zip(plan, workers.run(stage, tasks, spread), strict=True):
         for offset, part in enumerate(results):
             parts[first + offset].append(part)
     return [_assemble(of_case) for of_case in parts]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from loky import cpu_count, get_reusable_executor
 from threadpoolctl import ThreadpoolController
@@ -13,6 +13,8 @@ _T = TypeVar("_T")
 
 # Called with the name of a stage, the tasks that are done and the tasks in all.
 Progress = Callable[[str, int, int], None]
+# Threads start at once but take turns at the interpreter; processes take a second or two to start.
+Spread = Literal["in turn", "threads", "processes"]
 
 
 @cache
@@ -35,21 +37,18 @@ class Workers:
     def count(self) -> int:
         return self.limit or int(cpu_count())
 
-    def run(self, stage: str, tasks: Sequence[Callable[[], _T]], *, processes: bool = False) -> Iterator[_T]:
-        """The tasks' results, in their order.
-
-        Threads start at once but take turns at the interpreter; processes take a second or two to start.
-        """
+    def run(self, stage: str, tasks: Sequence[Callable[[], _T]], spread: Spread = "threads") -> Iterator[_T]:
+        """The tasks' results, in their order."""
         report = self.progress or (lambda stage, done, total: None)
         report(stage, 0, len(tasks))
-        for done, result in enumerate(self._results(tasks, processes), start=1):
+        for done, result in enumerate(self._results(tasks, spread), start=1):
             report(stage, done, len(tasks))
             yield result
 
-    def _results(self, tasks: Sequence[Callable[[], _T]], processes: bool) -> Iterator[_T]:
-        if min(self.count, len(tasks)) <= 1:
+    def _results(self, tasks: Sequence[Callable[[], _T]], spread: Spread) -> Iterator[_T]:
+        if spread == "in turn" or min(self.count, len(tasks)) <= 1:
             yield from map(single_threaded, tasks)
-        elif processes:
+        elif spread == "processes":
             pool = get_reusable_executor(max_workers=self.count)
             try:
                 yield from pool.map(single_threaded, tasks)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from adosse.arrays import Floats, Ints
+from adosse.scenarios import sobol
 
 Method = Literal["sobol", "plain", "antithetic"]
 
@@ -14,9 +15,6 @@ Method = Literal["sobol", "plain", "antithetic"]
 # nothing by being split, and more batches measure their error more closely.
 _FEWEST_BATCHES = {"sobol": 8, "plain": 64, "antithetic": 64}
 _LARGEST_BATCH = 4096
-# Later dimensions carry little variance, and take random draws, which are cheaper to set up.
-_SOBOL_DIMENSIONS = 64
-_SOBOL_BITS = 30
 
 
 @dataclass(frozen=True)
@@ -44,16 +42,7 @@ class Sampling:
             return np.stack([half, -half], axis=1).reshape(size, dimensions)
         draws = generator.standard_normal((size, dimensions))
         if self.method == "sobol":
-            leading = min(dimensions, _SOBOL_DIMENSIONS)
-            draws[:, :leading] = ndtri(_sobol(size, leading, generator))
+            # Later dimensions carry little variance, and keep their random draws.
+            leading = min(dimensions, sobol.DIMENSIONS)
+            draws[:, :leading] = ndtri(sobol.scrambled(size, leading, generator))
         return draws
-
-
-def _sobol(size: int, dimensions: int, generator: np.random.Generator) -> Floats:
-    from scipy.stats import qmc
-
-    engine = qmc.Sobol(dimensions, bits=_SOBOL_BITS, rng=generator)
-    points = engine.random_base2((size - 1).bit_length())[:size]
-    # Each point moves to the middle of its cell, since 0 has no normal quantile.
-    result: Floats = points + 0.5 ** (_SOBOL_BITS + 1)
-    return result
