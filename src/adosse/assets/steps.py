@@ -137,9 +137,10 @@ def rebalance_holdings(
         value, paid, held = market[line], cost[line], class_market[index]
         weight, equal_part = weights[index], 1.0 / lines_in[index]
         for s in range(len(total)):
-            now = value[s]
-            wanted = weight * total[s] * (now / held[s] if held[s] > 0 else equal_part)
-            sold_share = 1.0 - wanted / now if wanted < now else 0.0
+            now, target = value[s], weight * total[s]
+            ratio = target / held[s]
+            wanted = ratio * now if held[s] > 0 else target * equal_part
+            sold_share = 1.0 - ratio if target < held[s] else 0.0
             gain = sold_share * (now - paid[s])
             paid[s] += wanted - now + gain
             value[s] = wanted
