@@ -6,7 +6,7 @@ The names listed here are the public API. Everything else is private, and may ch
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from adosse.api import curve, init, load, save, value
+from adosse.api import curve, import_simbel, init, load, save, value
 from adosse.errors import InputError, Problem
 from adosse.version import __version__
 
@@ -14,15 +14,19 @@ if TYPE_CHECKING:
     from adosse.analyses.result import Result
     from adosse.analyses.study import Study
     from adosse.market.curve import Curve
+    from adosse.projection.rules import Rules, State
 
 __all__ = [
     "Curve",
     "InputError",
     "Problem",
     "Result",
+    "Rules",
+    "State",
     "Study",
     "__version__",
     "curve",
+    "import_simbel",
     "init",
     "load",
     "save",
@@ -30,7 +34,13 @@ __all__ = [
 ]
 
 # These bring in the numerical libraries, so they wait until they are asked for.
-_LAZY = {"Curve": "market.curve", "Result": "analyses.result", "Study": "analyses.study"}
+_LAZY = {
+    "Curve": "market.curve",
+    "Result": "analyses.result",
+    "Rules": "projection.rules",
+    "State": "projection.rules",
+    "Study": "analyses.study",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -9,6 +10,7 @@ from adosse.errors import InputError, Problem
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Mapping
+    from datetime import date
     from os import PathLike
 
     from adosse.analyses.result import Result
@@ -38,23 +40,32 @@ def value(
     study: Study,
     *,
     scr: bool = True,
+    also_regime: str | None = None,
     workers: int | None = None,
     progress: Callable[[str, int, int], None] | None = None,
 ) -> Result:
     """The Solvency II balance sheet and, unless `scr` is false, the SCR and the ratio.
 
+    `also_regime` names a second regime, or its file, whose result goes beside the study's own.
     `workers` is the number of cores, all of them by default; it never changes a figure. `progress` is
     called with the name of a stage, the tasks that are done and the tasks in all.
     """
     from adosse.analyses.study import Study
     from adosse.analyses.valuation.value import value
+    from adosse.files.regime import load_regime
     from adosse.projection.workers import Workers
 
     if not isinstance(study, Study):
         raise TypeError("value() takes a study: call adosse.load() on the file first")
     if workers is not None and workers < 1:
         raise InputError(Problem("there must be at least one worker", key="workers", value=str(workers)))
-    return value(study, Workers(workers, progress), scr)
+    also = None
+    if also_regime is not None:
+        also, readings = load_regime(str(also_regime))
+        study = replace(
+            study, provenance=replace(study.provenance, readings=study.provenance.readings + readings)
+        )
+    return value(study, Workers(workers, progress), scr, also)
 
 
 def save(result: Result, folder: str | PathLike[str] | None = None) -> Path:
@@ -79,20 +90,25 @@ def curve(
     """The risk-free curve of EIOPA's workbook or zip, of a table of quotes, or of a study.
 
     `settings` are the keys of a study's `[curve]`, such as `country`, `ufr` and `volatility_adjustment`.
-    `shock` applies the interest shock of `regime`: by default the study's, or the one in force.
+    `regime` sets the extrapolation and any `shock`: by default it is the study's, or the one in force.
     """
     import logging
 
     from adosse.files.study.curve import load_curves
     from adosse.solvency.interest import shocked_curve
-    from adosse.solvency.regime import load_regime, regime_in_force
 
     if shock not in (None, "up", "down"):
         raise InputError(Problem("unknown shock", "Use up or down.", value=str(shock)))
-    found, day, named = load_curves(Path(file), settings)
-    for warning in found.reading.warnings:
+    curves, chosen, warnings = load_curves(Path(file), settings, None if regime is None else str(regime))
+    for warning in warnings:
         logging.getLogger("adosse").warning(warning)
-    chosen = load_regime(str(regime or named)) if regime or named else None
-    if shock is None:
-        return found.curves.valuation
-    return shocked_curve(found.curves, chosen or regime_in_force(day), shock)
+    return curves.valuation if shock is None else shocked_curve(curves, chosen, shock)
+
+
+def import_simbel(
+    folder: str | PathLike[str], target: str | PathLike[str], *, valuation_date: date | str | None = None
+) -> list[str]:
+    """Write a study in `target` from a SimBEL input folder, and list what was not carried over as it was."""
+    from adosse.files.simbel.convert import convert
+
+    return convert(Path(folder), Path(target), valuation_date)

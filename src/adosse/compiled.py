@@ -8,23 +8,35 @@ from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import compiler, event
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
 
+
+class _DistinctArrays(compiler.Compiler):  # type: ignore[misc]
+    """Promises that an array which a step writes to overlaps no other argument of that step.
+
+    Without this, a loop over more than a few arrays does not vectorise.
+    """
+
+    def define_pipelines(self) -> Any:
+        self.state.flags.noalias = True
+        return super().define_pipelines()
+
+
 # NumPy's error model drops the test for division by zero, which would keep loops from vectorising.
-_OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy"}
+_OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy", "pipeline_class": _DistinctArrays}
 
 
 def step(function: Callable[_P, _R]) -> Callable[_P, _R]:
-    """Compile a function with strict floating-point arithmetic."""
-    return cast("Callable[_P, _R]", numba.njit(**_OPTIONS)(function))
+    """Compile a function that keeps the order of its operations. A product and a sum may round as one."""
+    return cast("Callable[_P, _R]", numba.njit(fastmath={"contract"}, **_OPTIONS)(function))
 
 
 def summing_step(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Compile a sum over scenarios, free to reorder its additions so that it vectorises."""
-    return cast("Callable[_P, _R]", numba.njit(fastmath={"reassoc"}, **_OPTIONS)(function))
+    return cast("Callable[_P, _R]", numba.njit(fastmath={"contract", "reassoc"}, **_OPTIONS)(function))
 
 
 class _CompilingNotice(event.Listener):  # type: ignore[misc]

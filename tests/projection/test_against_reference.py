@@ -7,10 +7,10 @@ import pytest
 
 from adosse.accounts.ledger import Value
 from adosse.accounts.lines import NAMES
-from adosse.assets.portfolio import terms_needed
-from adosse.projection.year_loop import project_block
+from adosse.projection.runner import project
+from adosse.scenarios.sampling import Sampling
 from adosse.scenarios.risk_neutral import RiskNeutralScenarios
-from tests.reference.generated import fund_and_policy, markets
+from tests.reference.generated import RandomWalks, fund_and_policy
 from tests.reference.scenario import Scenario, markets_of
 
 SEEDS = range(80)
@@ -32,28 +32,43 @@ RARE_CASES = {
     "lapse rate of 0",
     "lapse rate of 1",
     "loss carried forward",
+    "no trade",
+    "withheld by the corridor",
+    "dividend held back",
+    "new business",
+    "mixed contract",
+    "contract wholly in units",
+    "reversion",
 }
+
+
+def line_by_line(fund, policy, scenarios):
+    (block,) = scenarios.blocks(range(len(scenarios.batch_sizes)), 100, [40] * scenarios.horizon)
+    return [
+        Scenario(fund, policy, markets_of(block, s), block.curve, scenarios.measure)
+        for s in range(block.size)
+    ]
 
 
 @cache
 def generated(seed):
     fund, policy = fund_and_policy(seed)
-    block = markets(seed, 5)
-    return fund, policy, block, [Scenario(fund, policy, markets_of(block, s)) for s in range(block.size)]
+    scenarios = RandomWalks(seed, 3, "real_world" if seed % 3 == 0 else "risk_neutral")
+    return fund, policy, scenarios, line_by_line(fund, policy, scenarios)
 
 
-def assert_engine_agrees(fund, policy, block, slow):
-    values, totals = project_block(fund, block, policy)
+def assert_engine_agrees(fund, policy, scenarios, slow):
+    fast = project(fund, scenarios, policy)
     close = {"rtol": 1e-9, "atol": 1e-9 * fund.liabilities.points.reserve.sum()}
+    for name, by_date in zip(NAMES, fast.mean.rows, strict=True):
+        expected = np.mean([[year[name] for year in scenario.years] for scenario in slow], axis=0)
+        np.testing.assert_allclose(by_date[1:], expected, **close, err_msg=name)
     for kind in Value:
         expected = [scenario.values[kind.name.lower()] for scenario in slow]
-        np.testing.assert_allclose(values[kind], expected, **close, err_msg=kind.name)
-    for name, by_date in zip(NAMES, totals.lines[0], strict=True):
-        expected = np.sum([[year[name] for year in scenario.years] for scenario in slow], axis=0)
-        np.testing.assert_allclose(by_date[1:], expected, **close, err_msg=name)
-    by_line = np.sum([[line.value for line in scenario.contracts] for scenario in slow], axis=0)
-    np.testing.assert_allclose(totals.line_values, by_line, **close)
-    assert totals.imbalance < close["atol"]
+        np.testing.assert_allclose(fast.scenario_values[kind], expected, **close, err_msg=kind.name)
+    by_line = np.mean([[line.value for line in scenario.contracts] for scenario in slow], axis=0)
+    np.testing.assert_allclose(fast.line_values, by_line, **close)
+    assert fast.imbalance < close["atol"]
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -67,9 +82,7 @@ def test_the_generated_funds_meet_every_rare_case():
 
 
 def test_the_example_agrees_on_its_own_scenarios(euro_fund):
-    study = euro_fund
-    scenarios = RiskNeutralScenarios(study.curves.valuation, study.economy, study.horizon, study.sampling)
-    terms = terms_needed(study.fund.assets, study.policy.investment, study.horizon)
-    block = next(scenarios.blocks(range(1), 8, terms))
-    slow = [Scenario(study.fund, study.policy, markets_of(block, s)) for s in range(block.size)]
-    assert_engine_agrees(study.fund, study.policy, block, slow)
+    (managed,) = euro_fund.funds
+    scenarios = RiskNeutralScenarios(euro_fund.curves.valuation, euro_fund.economy, 50, Sampling(8, 1))
+    fund, policy = managed.fund, managed.policy
+    assert_engine_agrees(fund, policy, scenarios, line_by_line(fund, policy, scenarios))

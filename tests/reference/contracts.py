@@ -1,9 +1,11 @@
-"""One savings contract line."""
+"""One savings line, and one annuity line."""
 
 import math
 from dataclasses import fields
 from itertools import pairwise
 from types import SimpleNamespace
+
+from adosse.liabilities.contracts import Premiums
 
 
 def interpolated(xs, ys, x):
@@ -15,61 +17,162 @@ def interpolated(xs, ys, x):
     return ys[-1]
 
 
-class Contract:
-    def __init__(self, liabilities, line):
-        points, stress = liabilities.points, liabilities.lapse_stress
-        names = [field.name for field in fields(points) if field.name != "death_rates"]
-        self.terms = SimpleNamespace(**{name: getattr(points, name)[line] for name in names})
-        self.death_rates = list(points.death_rates[:, line])
-        self.lapses = liabilities.lapses
-        self.factor, self.largest_fall = stress.factor[line], stress.largest_fall
-        self.mass_lapse = stress.immediate[line]
-        self.reserve = self.guaranteed = self.terms.reserve
-        self.policies = self.terms.policies
-        self.seniority = self.terms.seniority
-        self.gap = self.terms.opening_rate_gap
-        self.served = None
-        self.value = 0.0
+def terms_of(points, line):
+    columns = {field.name: getattr(points, field.name) for field in fields(points)}
+    return SimpleNamespace(
+        **{name: values[line] for name, values in columns.items() if getattr(values, "ndim", 0) == 1}
+    )
+
+
+def death_rates(lives, life, factor=1.0, extra=0.0):
+    younger, older, part = (
+        lives.paths[lives.younger[life]],
+        lives.paths[lives.older[life]],
+        lives.fraction[life],
+    )
+    rates = [
+        1.0 if low == high == 1 else (1 - part) * low + part * high
+        for low, high in zip(younger, older, strict=True)
+    ]
+    return [
+        1.0 if rate == 1 else min(rate * factor + (extra if t == 0 else 0), 1.0)
+        for t, rate in enumerate(rates)
+    ]
+
+
+class Savings:
+    def __init__(self, liabilities, line, premiums):
+        points, stress = liabilities.points, liabilities.stress
+        terms = self.terms = terms_of(points, line)
+        self.grids, self.law, self.premiums = points.lapse_grids, liabilities.dynamic_lapses, premiums
+        self.death_rates = death_rates(
+            points.lives, line, stress.death_factor[line], stress.extra_deaths[line]
+        )
+        self.factor, self.largest_fall = stress.lapse_factor[line], stress.largest_lapse_fall
+        self.mass_lapse = stress.immediate_lapses[line]
+        self.reserve = self.guaranteed = terms.reserve
+        self.fund = liabilities.unit_funds[terms.unit_fund] if liabilities.unit_funds else None
+        self.units = terms.unit_reserve * (self.fund.level if self.fund else 1.0)
+        self.opening = terms.reserve + terms.unit_reserve
+        self.in_units = terms.unit_reserve / self.opening if self.opening else terms.unit_share
+        pays = terms.scheduled_premium or terms.base_premium or terms.single_premium
+        self.in_euros = terms.reserve > 0 or (terms.unit_share < 1 and (pays or not terms.unit_reserve))
+        self.policies = terms.policies if terms.entry_year == 0 else 0.0
+        self.profit_share, self.loading = terms.profit_share, terms.management_loading
+        self.t, self.gap, self.served, self.value = 1, terms.opening_rate_gap, None, 0.0
+
+    @property
+    def seniority(self):
+        return self.terms.seniority + self.t - 1
 
     @property
     def floor(self):
         rate = self.terms.guaranteed_rate if self.seniority < self.terms.guarantee_term else 0.0
-        return rate + self.terms.management_loading if self.terms.guarantee_net else rate
+        return rate + self.loading if self.terms.guarantee_net else rate
 
     @property
     def penalty(self):
         return self.terms.surrender_penalty if self.seniority < self.terms.penalty_years else 0.0
 
-    @property
     def premium(self):
-        decay = math.exp(-self.seniority / self.terms.premium_decay_years)
-        return self.policies * self.terms.base_premium * decay
+        """New business comes in with its first premium."""
+        terms, single = self.terms, 0.0
+        if self.t == terms.entry_year and self.premiums == Premiums.NEW_BUSINESS:
+            self.policies, single = terms.policies, terms.single_premium
+        each = 0.0
+        if self.premiums >= Premiums.SCHEDULED and self.t - 1 < terms.premium_years:
+            each += terms.scheduled_premium
+        if self.premiums >= Premiums.FREE:
+            each += terms.base_premium * math.exp(-self.seniority / terms.premium_decay_years)
+        return single + each * self.policies
+
+    def stressed(self, rate):
+        return min(max(rate * self.factor, rate - self.largest_fall), 1.0)
+
+    def from_table(self, table):
+        return self.grids[table, max(int(self.seniority), 0), int(self.terms.age + self.t - 1)]
 
     def lapse_rate(self):
-        table, law = self.lapses.structural, self.lapses.dynamic
-        reached = [
-            rate
-            for start, rate in zip(table.seniorities, table.rates, strict=True)
-            if start <= self.seniority
-        ]
-        rate = min(max(reached[-1] + interpolated(law.gaps, law.rates, self.gap), 0.0), 1.0)
-        return min(max(rate * self.factor, rate - self.largest_fall), 1.0)
+        structural = self.from_table(self.terms.lapse_table)
+        extra = interpolated(self.law.gaps, self.law.rates, self.gap) if self.in_euros else 0.0
+        return self.stressed(
+            min(max(structural + extra * (structural if self.law.proportional else 1), 0.0), 1.0)
+        )
 
     def run_off(self, amount, rate, levy_rate):
         """What becomes of an amount credited at `rate` over this year."""
         levies = levy_rate * max(amount * rate, 0.0)
         credited = amount * (1 + rate) - levies
-        deaths = credited * self.death_rates[0]
-        leaving = (credited - deaths) * self.lapse_rate()
+        alive = credited * (1 - self.death_rates[self.t - 1])
+        running = alive if self.t < self.terms.term else 0.0
+        left = (
+            running * (1 - self.lapse_rate()) * (1 - self.stressed(self.from_table(self.terms.partial_table)))
+        )
         return SimpleNamespace(
             levies=levies,
-            deaths=deaths,
-            surrenders=leaving * (1 - self.penalty),
-            penalties=leaving * self.penalty,
-            left=credited - deaths - leaving,
+            deaths=credited - alive,
+            maturities=alive - running,
+            surrenders=(running - left) * (1 - self.penalty),
+            penalties=(running - left) * self.penalty,
+            paid=credited - left - (running - left) * self.penalty,
+            left=left,
         )
 
     def close_year(self, expected_rate):
-        self.policies *= (1 - self.death_rates.pop(0)) * (1 - self.lapse_rate())
-        self.seniority += 1
-        self.gap = self.served - expected_rate
+        self.policies *= (
+            (1 - self.death_rates[self.t - 1]) * (self.t < self.terms.term) * (1 - self.lapse_rate())
+        )
+        self.t, self.gap = self.t + 1, self.served - expected_rate
+
+
+class Annuity:
+    """`states` holds the chances that both are alive, the annuitant alone, and the spouse alone."""
+
+    def __init__(self, liabilities, line):
+        points, stress, place = liabilities.annuities, liabilities.stress, len(liabilities.points.ids) + line
+        terms, lives = terms_of(points, line), (line, line + len(points.ids))
+        self.terms, self.profit_share, self.loading = terms, terms.profit_share, terms.management_loading
+        self.floor = terms.technical_rate + terms.management_loading
+        self.rates = [
+            death_rates(points.lives, life, stress.death_factor[place], stress.extra_deaths[place])
+            for life in lives
+        ]
+        self.reserving = [death_rates(points.reserving_lives, life) for life in lives]
+        self.states, self.t, self.revaluation, self.served, self.value = (1.0, 0.0, 0.0), 1, 1.0, None, 0.0
+        self.opening = self.reserve = self.guaranteed = self.statutory_reserve()
+
+    @staticmethod
+    def aged(states, rates, t):
+        (both, alone, widowed), own, spouse = states, 1 - rates[0][t - 1], 1 - rates[1][t - 1]
+        return both * own * spouse, own * (alone + both * (1 - spouse)), spouse * (widowed + both * (1 - own))
+
+    def payment(self, states, t, share):
+        """A share of year t's payments, before any revaluation."""
+        terms, (both, alone, widowed) = self.terms, states
+        return (
+            share
+            * terms.annuity
+            * (both + alone + terms.reversion * widowed)
+            * min(max(t - terms.deferral, 0), 1)
+        )
+
+    def statutory_reserve(self):
+        terms, states, discount, total = self.terms, self.states, 1.0, 0.0
+        for t in range(self.t, len(self.reserving[0]) + 1):
+            total += discount * self.payment(states, t, terms.advance)
+            states, discount = self.aged(states, self.reserving, t), discount / (1 + terms.technical_rate)
+            total += discount * self.payment(states, t, 1 - terms.advance)
+        return total * (1 + terms.payment_loading)
+
+    @property
+    def policies(self):
+        return self.terms.policies * sum(self.states[: 3 if self.terms.reversion else 2])
+
+    def close_year(self):
+        """Returns the payment at the year end, before any revaluation."""
+        self.revaluation *= (1 + self.served) / (1 + self.terms.technical_rate)
+        self.states = self.aged(self.states, self.rates, self.t)
+        paid, self.t = self.payment(self.states, self.t, 1 - self.terms.advance), self.t + 1
+        self.guaranteed = self.statutory_reserve()
+        self.reserve = self.revaluation * self.guaranteed
+        return paid

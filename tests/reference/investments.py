@@ -1,51 +1,14 @@
-"""Bonds and holdings, each kept as an object of its own."""
+"""The assets, each kept as an object of its own."""
 
 from dataclasses import dataclass
 
-from scipy.optimize import brentq
-
-
-@dataclass
-class Bond:
-    flows: list  # due in 1, 2, ... years
-    book: float
-    purchase_yield: float
-
-    @classmethod
-    def held(cls, years, nominal, coupon_rate, book):
-        flows = [nominal * coupon_rate] * years
-        flows[-1] += nominal
-
-        def excess(rate):
-            return sum(flow / (1 + rate) ** (k + 1) for k, flow in enumerate(flows)) - book
-
-        return cls(flows, book, brentq(excess, -0.9, 9, xtol=1e-15, rtol=1e-15))
-
-    @classmethod
-    def at_par(cls, years, amount, prices):
-        rate = (1 - prices[years - 1]) / sum(prices[:years])
-        return cls([amount * rate] * (years - 1) + [amount * (1 + rate)], amount, rate)
-
-    def value(self, prices):
-        return sum(flow * prices[k] for k, flow in enumerate(self.flows))
-
-    def age(self):
-        """Let a year pass. Returns the cash received and the income."""
-        received, income = self.flows.pop(0), self.book * self.purchase_yield
-        self.book += income - received
-        return received, income
-
-    def sell(self, share, prices):
-        """Returns the gain."""
-        gain = share * (self.value(prices) - self.book)
-        self.flows = [flow * (1 - share) for flow in self.flows]
-        self.book *= 1 - share
-        return gain
+from tests.reference.bonds import BoughtBond, HeldBond
 
 
 @dataclass
 class Holding:
     asset_class: str
+    income_yield: float
     market: float = 0.0
     cost: float = 0.0
     impairment: float = 0.0
@@ -55,33 +18,48 @@ class Holding:
         return max(self.market - self.cost, 0.0)
 
 
+def targets(held, policy):
+    """What each class, bonds and cash should be worth after trading; the last is only an aim."""
+    total = max(sum(held.values()), 0.0)
+    inside = (
+        low * total <= held[name] <= high * total
+        for name, (low, high) in ({"cash": (0.0, 1.0)} | dict(policy.bands)).items()
+    )
+    if policy.bands and total > 0 and all(inside):
+        return held
+    wanted = {name: total * policy.weights.get(name, 0.0) for name in held}
+    if not policy.sells_bonds and wanted["bonds"] < held["bonds"]:
+        others = sum(weight for name, weight in policy.weights.items() if name != "bonds")
+        room = max(total - held["bonds"], 0.0)
+        wanted = {name: room * policy.weights.get(name, 0.0) / others for name in held} | {
+            "bonds": held["bonds"]
+        }
+    if not policy.by_cash_flow:
+        return wanted
+    gaps = {name: wanted[name] - held[name] for name in held if name != "cash"}
+    spare = sum(gaps.values())
+    moving = {name: gap for name, gap in gaps.items() if gap * spare > 0}
+    return held | {name: held[name] + spare * gap / sum(moving.values()) for name, gap in moving.items()}
+
+
 class Investments:
-    def __init__(self, assets, policy):
-        bonds, held = assets.bonds, assets.holdings
-        self.policy = policy
-        self.cash = assets.cash
-        self.bonds = [
-            Bond.held(int(years), nominal * scale, coupon, book)
-            for years, nominal, scale, coupon, book in zip(
-                bonds.maturity,
-                bonds.nominal,
-                bonds.flow_scale,
-                bonds.coupon_rate,
-                bonds.book_value,
-                strict=True,
-            )
+    def __init__(self, assets, policy, curve, measure):
+        held = assets.holdings
+        self.policy, self.classes, self.measure, self.cash = policy, assets.classes, measure, assets.cash
+        self.bonds = [HeldBond(assets.bonds, line, curve, measure) for line in range(len(assets.bonds.ids))]
+        columns = held.asset_class, held.income_yield, held.market_value, held.cost, held.impairment
+        self.holdings = [Holding(*line) for line in zip(*columns, strict=True)]
+        self.holdings += [
+            Holding(name, kind.income_yield)
+            for name, kind in self.classes.items()
+            if name not in held.asset_class
         ]
-        self.holdings = [
-            Holding(*line)
-            for line in zip(held.asset_class, held.market_value, held.cost, held.impairment, strict=True)
-        ]
-        self.holdings += [Holding(name) for name in policy.class_weights if name not in held.asset_class]
 
     def bonds_book(self):
         return sum(bond.book for bond in self.bonds)
 
-    def bonds_market(self, prices):
-        return sum(bond.value(prices) for bond in self.bonds)
+    def bonds_market(self):
+        return sum(bond.value for bond in self.bonds)
 
     def holdings_book(self):
         return sum(line.cost - line.impairment for line in self.holdings)
@@ -92,28 +70,33 @@ class Investments:
     def book(self):
         return self.bonds_book() + self.holdings_book() + self.cash
 
-    def market(self, prices):
-        return self.bonds_market(prices) + self.holdings_market() + self.cash
-
-    def gains(self):
-        return sum(line.gain for line in self.holdings)
+    def market(self):
+        return self.bonds_market() + self.holdings_market() + self.cash
 
     def earn(self, market):
-        """Returns the interest on cash and the income from bonds."""
-        interest, income = self.cash * market.short_rate, 0.0
-        self.cash += interest
-        for bond in self.bonds:
-            received, accrued = bond.age()
-            self.cash += received
-            income += accrued
-        self.bonds = [bond for bond in self.bonds if bond.flows]
+        """Returns the income from cash, from bonds and from holdings."""
+        interest, opening, payouts = self.cash * market.short_rate, self.bonds_book(), 0.0
+        received = sum(bond.age(market) for bond in self.bonds)
+        self.bonds = [bond for bond in self.bonds if bond.payments]
         for line in self.holdings:
-            line.market *= market.growth[line.asset_class]
-        return interest, income
+            line.market *= market.growth[self.classes[line.asset_class].index] / (1 + line.income_yield)
+            payouts += line.income_yield * line.market
+        self.cash += interest + received + payouts
+        return interest, received + self.bonds_book() - opening, payouts
+
+    def harvest(self):
+        total = 0.0
+        for line in self.holdings:
+            taken = self.policy.gain_harvest * line.gain
+            if self.policy.gain_threshold < float("inf"):
+                taken = max(taken, line.market - line.cost * (1 + self.policy.gain_threshold))
+            line.cost += taken
+            total += taken
+        return total
 
     def realise(self, wanted):
         """Returns the gains that there were to realise."""
-        available = self.gains()
+        available = sum(line.gain for line in self.holdings)
         if wanted <= 0 or available == 0:
             return 0.0
         share = min(wanted / available, 1.0)
@@ -121,18 +104,34 @@ class Investments:
             line.cost += share * line.gain
         return share * available
 
-    def rebalance(self, prices):
-        """Returns the gains on holdings and on bonds."""
-        total = max(self.market(prices), 0.0)
-        classes = sorted({line.asset_class for line in self.holdings})
-        on_holdings = sum(
-            self._bring_class_to(name, total * self.policy.class_weights.get(name, 0.0)) for name in classes
-        )
-        return on_holdings, self._bring_bonds_to(total * self.policy.bond_weight, prices)
+    def rebalance(self, market):
+        """Returns the costs, the gains that are income, and those that concern the capitalisation reserve."""
+        held = {
+            name: sum(line.market for line in self.holdings if line.asset_class == name)
+            for name in self.classes
+        }
+        held |= {"bonds": self.bonds_market(), "cash": self.cash}
+        wanted = targets(held, self.policy)
+        self.rested = wanted is held
+        costs = sum(rate * abs(wanted[name] - held[name]) for name, rate in self.policy.trading_costs.items())
+        gains = sum(self._bring_class_to(name, held[name], wanted[name]) for name in self.classes)
+        self.cash -= costs + wanted["bonds"] - held["bonds"]
+        if wanted["bonds"] >= held["bonds"]:
+            spent = wanted["bonds"] - held["bonds"]
+            self.bonds += [
+                BoughtBond(spent * part.share, part, market, self.measure) for part in self.policy.purchases
+            ]
+            return costs, gains, 0.0
+        sold, reserved = 1 - wanted["bonds"] / held["bonds"], 0.0
+        for bond in self.bonds:
+            gain = sold * (bond.value - bond.book)
+            gains, reserved = (gains + gain, reserved) if bond.variable else (gains, reserved + gain)
+            bond.held *= 1 - sold
+            bond.book *= 1 - sold
+        return costs, gains, reserved
 
-    def _bring_class_to(self, name, target):
-        lines = [line for line in self.holdings if line.asset_class == name]
-        held, gain = sum(line.market for line in lines), 0.0
+    def _bring_class_to(self, name, held, target):
+        lines, gain = [line for line in self.holdings if line.asset_class == name], 0.0
         self.cash -= target - held
         for line in lines:
             if target < held:
@@ -145,14 +144,6 @@ class Investments:
                 line.market += bought
                 line.cost += bought
         return gain
-
-    def _bring_bonds_to(self, target, prices):
-        held = self.bonds_market(prices)
-        self.cash -= target - held
-        if target < held:
-            return sum(bond.sell(1 - target / held, prices) for bond in self.bonds)
-        self.bonds.append(Bond.at_par(self.policy.reinvestment_maturity, target - held, prices))
-        return 0.0
 
     def impair(self):
         """Returns the rise in the write-downs."""

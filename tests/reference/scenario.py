@@ -3,8 +3,9 @@
 from collections import Counter
 from types import SimpleNamespace
 
-from tests.reference.contracts import Contract
+from tests.reference.contracts import Annuity, Savings
 from tests.reference.investments import Investments
+from tests.reference.profit_sharing import ProfitSharing
 
 
 def markets_of(block, scenario):
@@ -18,20 +19,25 @@ def markets_of(block, scenario):
             long_rate=year.long_rate[scenario],
             growth=dict(zip(block.index_names, year.growth[:, scenario], strict=True)),
             prices=year.prices[:, scenario].tolist(),
+            price_level=year.price_level[scenario],
+            real_prices=year.real_prices[:, scenario].tolist(),
         )
         for year in block.years
     ]
 
 
-class Scenario:
+class Scenario(ProfitSharing):
     """`years` holds each year's ledger, `values` the present values and `events` the rare cases met."""
 
-    def __init__(self, fund, policy, markets):
+    def __init__(self, fund, policy, markets, curve, measure):
         owed = fund.liabilities
         self.rules, self.policy, self.costs = fund.rules, policy, owed.expenses
-        self.weights = owed.lapses.expected_rate
-        self.assets = Investments(fund.assets, policy.investment)
-        self.contracts = [Contract(owed, line) for line in range(len(owed.points.ids))]
+        self.write_off = fund.assets.write_off
+        self.weights = owed.expected_rate
+        self.assets = Investments(fund.assets, policy.investment, curve, measure)
+        self.savings = [Savings(owed, line, policy.premiums) for line in range(len(owed.points.ids))]
+        self.annuities = [Annuity(owed, line) for line in range(len(owed.annuities.ids))]
+        self.contracts = self.savings + self.annuities
         self.ppb = list(owed.profit_sharing_reserve)
         self.rc, self.pre, self.debit = owed.capitalisation_reserve, owed.liquidity_provision, 0.0
         self.own_funds = self.assets.book() - self.pm - sum(self.ppb) - self.rc - self.pre
@@ -45,15 +51,17 @@ class Scenario:
     def one_year(self):
         if self.market.t == 1:
             self.mass_lapse()
-        if self.policy.collects_premiums:
-            self.premiums()
+        self.premiums()
+        self.annuity_advances()
         self.share()
-        self.now["cash_interest"], self.now["bond_income"] = self.assets.earn(self.market)
+        now = self.now
+        now["cash_interest"], now["bond_income"], now["holdings_income"] = self.assets.earn(self.market)
         self.trade()
         self.provide()
         self.contract()
         self.target()
         self.exits()
+        self.annuity_payments()
         self.legal_minimum()
         self.close()
 
@@ -64,27 +72,28 @@ class Scenario:
     @property
     def income(self):
         now = self.now
-        earned = now["cash_interest"] + now["bond_income"] + now["realised_gains"]
-        return earned - now["investment_expenses"] - now["provision_charge"]
+        earned = now["cash_interest"] + now["bond_income"] + now["holdings_income"] + now["realised_gains"]
+        return earned - now["investment_expenses"] - now["trading_costs"] - now["provision_charge"]
 
     def note(self, event, happened):
         if happened:
             self.events.add(event)
 
-    def pay(self, name, amount, contract, at_start=False):
-        """Cash that leaves the fund for a contract's sake."""
-        self.now[name] += amount
-        self.assets.cash -= amount
-        contract.value += amount * (self.market.opening_deflator if at_start else self.market.deflator)
+    def book(self, name, amount, contract, at_start=False):
+        """A flow that counts in a contract's best estimate."""
+        value = amount * (self.market.opening_deflator if at_start else self.market.deflator)
+        self.now[name] += -amount if name.endswith("premiums") else amount
+        contract.value += value
+        if name.startswith("unit_"):
+            self.values["unit_linked"] += value
 
-    def owe_expenses(self, amount, contract):
-        """They are paid at the year end."""
-        self.now["expenses"] += amount
-        contract.value += amount * self.market.deflator
+    def pay(self, name, amount, contract, at_start=False):
+        self.book(name, amount, contract, at_start)
+        self.assets.cash -= amount
 
     def parts(self):
         """Each line's part in what belongs to all."""
-        amounts = [line.reserve if self.pm > 0 else line.terms.reserve for line in self.contracts]
+        amounts = [line.reserve if self.pm > 0 else line.opening for line in self.contracts]
         return [(line, amount / sum(amounts)) for line, amount in zip(self.contracts, amounts, strict=True)]
 
     def realise(self, wanted):
@@ -98,39 +107,60 @@ class Scenario:
         return min((self.pm + sum(self.ppb)) / book, 1.0) if book > 0 else 1.0
 
     def mass_lapse(self):
-        for line in self.contracts:
-            leaving = line.mass_lapse * line.reserve
-            paid = leaving * (1 - line.penalty)
-            self.pay("immediate_surrenders", paid, line, at_start=True)
-            self.owe_expenses(self.costs.on_benefits * paid, line)
-            self.now["penalties"] += leaving - paid
-            line.reserve -= leaving
-            line.guaranteed -= leaving
-            line.policies *= 1 - line.mass_lapse
+        for line in self.savings:
+            for prefix, leaving in (
+                ("", line.mass_lapse * line.reserve),
+                ("unit_", line.mass_lapse * line.units),
+            ):
+                paid = leaving * (1 - line.penalty)
+                self.pay(prefix + "immediate_surrenders", paid, line, at_start=True)
+                self.book(prefix + "expenses", self.costs.on_benefits * paid, line)
+                self.now[prefix + "penalties"] += leaving - paid
+            self.assets.cash += line.mass_lapse * line.units
+            for name in ("reserve", "guaranteed", "units", "policies"):
+                setattr(line, name, getattr(line, name) * (1 - line.mass_lapse))
 
     def premiums(self):
-        for line in self.contracts:
-            premium = line.premium
-            loading = premium * line.terms.acquisition_loading
-            self.now["premiums"] += premium
-            self.now["acquisition_loadings"] += loading
-            self.assets.cash += premium
-            line.value -= premium * self.market.opening_deflator
-            self.owe_expenses(self.costs.on_premiums * premium, line)
-            line.reserve += premium - loading
-            line.guaranteed += premium - loading
+        for line in self.savings:
+            premium, in_units, loading = line.premium(), line.terms.unit_share, line.terms.acquisition_loading
+            self.note("new business", premium and line.terms.entry_year)
+            for prefix, amount in (("", premium * (1 - in_units)), ("unit_", premium * in_units)):
+                self.pay(prefix + "premiums", -amount, line, at_start=True)
+                self.book(prefix + "expenses", self.costs.on_premiums * amount, line)
+                self.now[prefix + "acquisition_loadings"] += amount * loading
+            invested = premium * (1 - loading)
+            line.reserve += invested * (1 - in_units)
+            line.guaranteed += invested * (1 - in_units)
+            line.units += invested * in_units
+            self.assets.cash -= invested * in_units
+
+    def annuity_advances(self):
+        for line in self.annuities:
+            bare = line.payment(line.states, line.t, line.terms.advance)
+            paid = bare * line.revaluation
+            self.pay("annuity_advances", paid, line, at_start=True)
+            self.book("expenses", self.costs.on_benefits * paid, line)
+            self.now["annuity_advances_guaranteed"] += bare
+            self.values["discretionary"] += self.market.opening_deflator * (paid - bare)
+            line.reserve = line.reserve - paid if line.reserve - paid > 1e-12 * paid else 0.0
 
     def share(self):
         self.part = self.theta()
+        if self.market.t == 1:
+            self.assets.cash -= self.write_off
+            self.now["realised_gains"] -= self.write_off
         due = self.costs.on_assets * max(self.assets.book(), 0.0)
         for line, part in self.parts():
             self.pay("investment_expenses", part * due, line, at_start=True)
 
     def trade(self):
-        now, prices = self.now, self.market.prices
-        self.realise(self.policy.investment.gain_harvest * self.assets.gains())
-        self.note("negative market value", self.assets.market(prices) < 0)
-        on_holdings, on_bonds = self.assets.rebalance(prices)
+        now = self.now
+        now["realised_gains"] += self.assets.harvest()
+        self.note("negative market value", self.assets.market() < 0)
+        now["trading_costs"], on_holdings, on_bonds = self.assets.rebalance(self.market)
+        self.note("no trade", self.assets.rested)
+        for line, part in self.parts():
+            line.value += part * now["trading_costs"] * self.market.deflator
         uncovered = min(self.rc + on_bonds, 0.0)
         self.note("bond loss beyond the RC", uncovered < 0)
         self.note("bond gain", on_bonds > 0)
@@ -153,100 +183,90 @@ class Scenario:
             self.now["provision_charge"] += provision - self.pre
             self.pre = provision
 
-    def contract(self):
-        floors = sum(line.floor * line.reserve for line in self.contracts)
-        if self.part > 0 and self.part * self.income < floors:
-            self.note("gains for the floor", self.realise(floors / self.part - self.income) > 0)
-        earned = self.part * self.income / self.pm if self.pm > 0 else 0.0
-        for line in self.contracts:
-            line.served = max(line.floor, line.terms.profit_share * earned) - line.terms.management_loading
+    def upkeep(self, line):
+        index = (1 + self.costs.inflation) ** self.market.t * (
+            self.market.price_level if self.costs.indexed else 1
+        )
+        return self.costs.level * index * line.terms.expense_per_policy * line.policies
 
-    def target(self):
-        market, weights = self.market, self.weights
-        self.expected = weights.one_year * market.short_rate + weights.ten_year * market.long_rate
-        self.expected += weights.equity * (market.growth["equity"] - 1)
-        pm = self.pm
-        if pm == 0:
-            self.note("PPB with no policyholder", self.ppb[0] > 0)
-            self.ppb[:2] = [self.ppb[0] + self.ppb[1]]
-            return
-        target = self.expected + self.policy.crediting.target_spread
-        gaps = [max(target - line.served, 0.0) for line in self.contracts]
-        need = sum(gap * line.reserve for gap, line in zip(gaps, self.contracts, strict=True))
-        budget = self.now["profit_sharing_released"] = self.release(need)
-        passed_on = self.part * sum(line.terms.profit_share * line.reserve for line in self.contracts) / pm
-        if budget < need and passed_on > 0:
-            gains = self.realise((need - budget) / passed_on)
-            self.note("gains for the target", gains > 0)
-            budget += gains * passed_on
-        self.note("target missed", budget < 0.99 * need)
-        self.note("target exceeded", budget > 1.01 * need)
-        for gap, line in zip(gaps, self.contracts, strict=True):
-            line.served += gap * budget / need if budget < need else gap + (budget - need) / pm
-
-    def release(self, need):
-        policy = self.policy.crediting
-        wanted = max(need, policy.minimum_release * sum(self.ppb))
-        released = self.ppb.pop(0)
-        allowed = policy.maximum_release * sum(self.ppb)
-        self.note("release at its limit", wanted - released > allowed > 0)
-        extra = min(max(wanted - released, 0.0), allowed)
-        for age, vintage in enumerate(self.ppb):
-            taken = min(vintage, extra)
-            self.ppb[age] -= taken
-            extra -= taken
-            released += taken
-        return released
+    def unit_growth(self, fund):
+        market = self.market
+        growth = {name: market.growth[kind.index] for name, kind in self.assets.classes.items()}
+        growth |= {"cash": 1 + market.short_rate, "bonds": market.prices[8] * (1 + market.long_rate) ** 10}
+        return sum(weight * growth[name] for name, weight in fund.weights.items()) if fund else 1.0
 
     def exits(self):
-        now, costs, levy_rate = self.now, self.costs, self.rules.social_levies
+        now, levy_rate = self.now, self.rules.social_levies
         for line in self.contracts:
             now["net_interest"] += line.served * line.reserve
-            now["management_loadings"] += line.terms.management_loading * line.reserve
+            now["management_loadings"] += line.loading * line.reserve
+        for line in self.savings:
             self.note("negative rate served", line.served < 0 < line.reserve)
             self.note("lapse rate of 0", line.lapse_rate() == 0)
             self.note("lapse rate of 1", line.lapse_rate() == 1)
-            real = line.run_off(line.reserve, line.served, levy_rate)
-            bare = line.run_off(line.guaranteed, line.floor - line.terms.management_loading, levy_rate)
-            self.pay("social_levies", real.levies, line)
-            self.pay("deaths", real.deaths, line)
-            self.pay("surrenders", real.surrenders, line)
-            now["penalties"] += real.penalties
-            now["guaranteed_benefits"] += bare.levies + bare.deaths + bare.surrenders
-            upkeep = costs.per_policy * (1 + costs.inflation) ** self.market.t * line.policies
-            self.owe_expenses(upkeep + costs.on_benefits * (real.deaths + real.surrenders), line)
-            line.reserve, line.guaranteed = real.left, bare.left
+            self.note("mixed contract", line.reserve and line.units)
+            self.note("contract wholly in units", line.units and not line.in_euros)
+            grown = line.units * self.unit_growth(line.fund)
+            now["unit_fees"] += grown * line.terms.unit_fee
+            units = line.run_off(grown, -line.terms.unit_fee, 0.0)
+            euros = line.run_off(line.reserve, line.served, levy_rate)
+            bare = line.run_off(line.guaranteed, line.floor - line.loading, levy_rate)
+            self.pay("social_levies", euros.levies, line)
+            now["guaranteed_benefits"] += bare.levies + bare.paid
+            for prefix, exits, share in (("", euros, 1 - line.in_units), ("unit_", units, line.in_units)):
+                for name in ("deaths", "maturities", "surrenders"):
+                    self.pay(prefix + name, getattr(exits, name), line)
+                now[prefix + "penalties"] += exits.penalties
+                self.book(
+                    prefix + "expenses", share * self.upkeep(line) + self.costs.on_benefits * exits.paid, line
+                )
+            self.assets.cash += grown - units.left
+            line.reserve, line.guaranteed, line.units = euros.left, bare.left, units.left
             line.close_year(self.expected)
-        self.assets.cash -= now["expenses"]
 
-    def legal_minimum(self):
+    def annuity_payments(self):
         now = self.now
-        self.technical = now["acquisition_loadings"] + now["management_loadings"] + now["penalties"]
-        self.technical -= now["expenses"]
-        owed = 0.85 * self.part * self.income + (0.9 if self.technical > 0 else 1.0) * self.technical
-        self.note("loss carried forward", 0 < self.debit < owed)
-        owed -= self.debit
-        self.debit = max(-owed, 0.0) if self.rules.carry_forward_losses else 0.0
-        credited = now["net_interest"] + now["management_loadings"] - now["profit_sharing_released"]
-        now["profit_sharing_added"] = max(max(owed, 0.0) - credited, 0.0)
-        self.ppb.append(now["profit_sharing_added"])
+        for line in self.annuities:
+            credited, upkeep = line.reserve * (1 + line.served), self.upkeep(line)
+            bare = line.close_year()
+            paid = bare * line.revaluation
+            self.note("reversion", line.states[2] * line.terms.reversion * paid)
+            self.pay("annuity_payments", paid, line)
+            self.book("expenses", upkeep + self.costs.on_benefits * paid, line)
+            now["guaranteed_benefits"] += bare
+            now["annuity_result"] += credited - paid - line.reserve
+        self.assets.cash -= now["expenses"] + now["unit_expenses"]
 
     def close(self):
         now, assets, deflator = self.now, self.assets, self.market.deflator
-        result = self.income + self.technical - now["net_interest"] - now["management_loadings"]
+        unit_income = now["unit_fees"] + now["unit_acquisition_loadings"] + now["unit_penalties"]
+        now["unit_result"] = unit_income - now["unit_expenses"]
+        result = (
+            self.income
+            + self.technical
+            + now["unit_result"]
+            - now["net_interest"]
+            - now["management_loadings"]
+        )
         result -= now["profit_sharing_added"] - now["profit_sharing_released"]
         taxable = result + (now["capitalisation_move"] if self.rules.capitalisation_reserve_net_of_tax else 0)
         now["tax"] = self.rules.tax_rate * max(taxable, 0.0)
         now["result"] = result - now["tax"] + now["notional_tax"]
-        assets.cash -= now["tax"]
         self.own_funds += now["result"]
+        now["dividends"] = min(self.policy.dividend_share * max(now["result"], 0.0), max(self.own_funds, 0.0))
+        self.note("dividend held back", now["dividends"] < self.policy.dividend_share * now["result"])
+        self.own_funds -= now["dividends"]
+        assets.cash -= now["tax"] + now["dividends"]
+        self.values["shareholders"] += deflator * now["dividends"]
         self.values["tax"] += deflator * now["tax"]
-        benefits = now["deaths"] + now["surrenders"] + now["social_levies"]
+        benefits = sum(
+            now[name] for name in ("deaths", "maturities", "surrenders", "social_levies", "annuity_payments")
+        )
         self.values["discretionary"] += deflator * (benefits - now["guaranteed_benefits"])
         now.update(
             financial_income=self.income,
             bonds_book=assets.bonds_book(),
-            bonds_market=assets.bonds_market(self.market.prices),
+            bonds_market=assets.bonds_market(),
             holdings_book=assets.holdings_book(),
             holdings_market=assets.holdings_market(),
             cash=assets.cash,
@@ -255,15 +275,19 @@ class Scenario:
             liquidity_provision=self.pre,
             capitalisation_reserve=self.rc,
             own_funds=self.own_funds,
+            annuity_reserves=sum(line.reserve for line in self.annuities),
+            unit_reserves=sum(line.units for line in self.savings),
             policies=sum(line.policies for line in self.contracts),
         )
 
     def wind_up(self):
-        deflator, worth = self.market.deflator, self.assets.market(self.market.prices)
+        deflator, worth = self.market.deflator, self.assets.market()
         surplus = sum(self.ppb) + self.theta() * max(worth - self.assets.book(), 0.0)
         for line, part in self.parts():
             line.value += deflator * (line.reserve + part * surplus)
+        for line in self.savings:
+            self.book("unit_payout", line.units, line)
         guaranteed = sum(line.guaranteed for line in self.contracts)
         self.values["best_estimate"] = sum(line.value for line in self.contracts)
         self.values["discretionary"] += deflator * (self.pm + surplus - guaranteed)
-        self.values["shareholders"] = deflator * (worth - self.pm - surplus)
+        self.values["shareholders"] += deflator * (worth - self.pm - surplus)

@@ -1,13 +1,14 @@
 """The accounts of a block of scenarios, through the projection."""
 
 from enum import IntEnum
+from functools import cache
 
 import numpy as np
 
 from adosse.accounts import steps
 from adosse.accounts.lines import AT_OPENING, MOVEMENTS, NAMES, Lines
 from adosse.accounts.rules import AccountingRules
-from adosse.arrays import Floats
+from adosse.arrays import Floats, Ints, state_array, state_rows
 from adosse.scenarios.block import Year
 
 
@@ -18,6 +19,7 @@ class Value(IntEnum):
     DISCRETIONARY = 1  # a part of the best estimate
     TAX = 2
     SHAREHOLDERS = 3
+    UNIT_LINKED = 4  # another part of it
 
 
 class Payout(IntEnum):
@@ -26,22 +28,52 @@ class Payout(IntEnum):
     RESERVES = 0
     SURPLUS = 1  # the profit-sharing reserve and the policyholders' part of unrealised gains
     SHAREHOLDERS = 2
+    UNITS = 3
+
+
+_BENEFITS = "deaths maturities surrenders social_levies annuity_advances annuity_payments"
+_UNIT_OUTGO = "unit_immediate_surrenders unit_deaths unit_maturities unit_surrenders unit_expenses"
+# The lines that each value adds, and those that it takes off.
+_VALUES = {
+    Value.BEST_ESTIMATE: (
+        f"{_BENEFITS} {_UNIT_OUTGO} immediate_surrenders expenses investment_expenses trading_costs",
+        "premiums unit_premiums",
+    ),
+    Value.DISCRETIONARY: (_BENEFITS, "guaranteed_benefits annuity_advances_guaranteed"),
+    Value.TAX: ("tax", ""),
+    Value.SHAREHOLDERS: ("dividends", ""),
+    Value.UNIT_LINKED: (_UNIT_OUTGO, "unit_premiums"),
+}
+SIGNS = np.array(  # [Value, line]
+    [
+        [(name in plus.split()) - (name in minus.split()) for name in NAMES]
+        for plus, minus in _VALUES.values()
+    ],
+    dtype=np.float64,
+)
+
+
+@cache
+def _lines_without(prefixes: tuple[str, ...]) -> Ints:
+    return np.array([line for line, name in enumerate(NAMES) if not name.startswith(prefixes)])
 
 
 class Ledger(Lines):
-    """Each step books a movement on two lines. Own funds move only by the result, so a movement booked
-    once would show in `imbalance`.
+    """Each step books a movement on two lines. Own funds move only by the result and dividends, so a
+    movement booked once would show in `imbalance`.
     """
 
-    def __init__(self, rules: AccountingRules, horizon: int, size: int) -> None:
-        self._rows = np.zeros((len(NAMES), size))
-        super().__init__(self._rows)
+    def __init__(self, rules: AccountingRules, horizon: int, size: int, unused: tuple[str, ...] = ()) -> None:
+        """Lines whose names start with one of `unused` stay at zero, and cost nothing."""
+        self._padded = state_rows(len(NAMES), size)
+        super().__init__(self._padded[:, :size])
+        self._used = _lines_without(unused)
         self.rules = rules
         self.size = size
-        self.policyholder_share = np.zeros(size)  # θ
-        self.technical_result = np.zeros(size)
-        self.imbalance = np.zeros(size)  # the widest gap so far between the two sides
-        self.values = np.zeros((len(Value), size))
+        self.policyholder_share = state_array(size)  # θ
+        self.technical_result = state_array(size)
+        self.imbalance = state_array(size)  # the widest gap so far between the two sides
+        self.values = state_array(len(Value), size)
         self.sums = np.zeros((horizon + 1, len(NAMES)))  # over scenarios, by date
         self.deflated_sums = np.zeros_like(self.sums)
         self.payouts = np.zeros((len(Payout), size))
@@ -52,10 +84,7 @@ class Ledger(Lines):
     def start(self, own_funds: float) -> None:
         """Call this once the assets and liabilities have entered their opening balances."""
         self.own_funds[:] = own_funds
-        self.sums[0] = self.deflated_sums[0] = self._rows.sum(axis=1)
-
-    def open_year(self) -> None:
-        self._rows[:MOVEMENTS] = 0.0
+        self.sums[0] = self.deflated_sums[0] = self.rows.sum(axis=1)
 
     def fix_policyholder_share(self) -> None:
         steps.policyholder_share(
@@ -67,23 +96,24 @@ class Ledger(Lines):
             self.policyholder_share,
         )
 
-    def close_year(self, year: Year) -> None:
+    def close_year(self, year: Year, dividend_share: float) -> None:
+        """Strike the result, record the year, and clear its movements."""
         steps.strike_result(
+            self.rules.tax_rate,
+            self.rules.capitalisation_reserve_net_of_tax,
+            dividend_share,
             self.financial_income,
             self.technical_result,
+            self.unit_result,
             self.management_loadings,
             self.net_interest,
             self.profit_sharing_released,
             self.profit_sharing_added,
-            self.result,
-        )
-        steps.pay_tax(
-            self.rules.tax_rate,
-            self.rules.capitalisation_reserve_net_of_tax,
             self.capitalisation_move,
             self.notional_tax,
             self.tax,
             self.result,
+            self.dividends,
             self.cash,
             self.own_funds,
         )
@@ -98,28 +128,17 @@ class Ledger(Lines):
             self.own_funds,
             self.imbalance,
         )
-        self._record(year)
-
-    def _record(self, year: Year) -> None:
-        steps.deflate_flows(
+        steps.record(
+            self._padded,
+            self._used,
+            AT_OPENING,
+            MOVEMENTS,
+            SIGNS,
             year.opening_deflator,
             year.deflator,
-            self.premiums,
-            self.immediate_surrenders,
-            self.investment_expenses,
-            self.deaths,
-            self.surrenders,
-            self.social_levies,
-            self.expenses,
-            self.tax,
-            self.guaranteed_benefits,
-            self.values[Value.BEST_ESTIMATE],
-            self.values[Value.DISCRETIONARY],
-            self.values[Value.TAX],
-        )
-        t = year.number
-        steps.sum_lines(
-            self._rows, AT_OPENING, year.opening_deflator, year.deflator, self.sums[t], self.deflated_sums[t]
+            self.values,
+            self.sums[year.number],
+            self.deflated_sums[year.number],
         )
 
     def wind_up(self, year: Year, guaranteed_reserves: Floats) -> None:
@@ -129,7 +148,8 @@ class Ledger(Lines):
         gains = np.maximum(assets - self.book_assets(), 0.0)
         surplus = self.profit_sharing_reserve + self.policyholder_share * gains
         paid = self.reserves + surplus
-        self.payouts[:] = self.reserves, surplus, assets - paid
-        self.values[Value.BEST_ESTIMATE] += year.deflator * paid
+        self.payouts[:] = self.reserves, surplus, assets - paid, self.unit_reserves
+        self.values[Value.BEST_ESTIMATE] += year.deflator * (paid + self.unit_reserves)
         self.values[Value.DISCRETIONARY] += year.deflator * (paid - guaranteed_reserves)
         self.values[Value.SHAREHOLDERS] += year.deflator * (assets - paid)
+        self.values[Value.UNIT_LINKED] += year.deflator * self.unit_reserves

@@ -1,6 +1,22 @@
 """The lines of the ledger, each with one amount per scenario."""
 
+from typing import NamedTuple
+
 from adosse.arrays import Floats
+
+
+class Account(NamedTuple):
+    """The lines that euro savings and units each have of their own."""
+
+    premiums: Floats
+    immediate_surrenders: Floats
+    deaths: Floats
+    maturities: Floats
+    surrenders: Floats
+    expenses: Floats
+    acquisition_loadings: Floats
+    penalties: Floats
+    reserves: Floats
 
 
 class Lines:
@@ -10,19 +26,34 @@ class Lines:
     premiums: Floats
     immediate_surrenders: Floats  # those of a mass lapse
     investment_expenses: Floats
+    annuity_advances: Floats  # the part of the year's annuities that counts as paid at its start
+    annuity_advances_guaranteed: Floats
+    unit_premiums: Floats
+    unit_immediate_surrenders: Floats
     # Cash flows at its end.
     deaths: Floats
-    surrenders: Floats  # net of penalties
+    maturities: Floats
+    surrenders: Floats  # total and partial, net of penalties
     social_levies: Floats
     expenses: Floats
+    trading_costs: Floats
     tax: Floats
-    guaranteed_benefits: Floats  # the deaths, surrenders and levies of the guaranteed reserve
+    dividends: Floats  # to shareholders
+    guaranteed_benefits: Floats  # what would be paid at the year end with no profit sharing
+    annuity_payments: Floats
+    unit_deaths: Floats
+    unit_maturities: Floats
+    unit_surrenders: Floats
+    unit_expenses: Floats
     # Other movements of the year.
     cash_interest: Floats
-    bond_income: Floats  # coupons and amortisation
+    bond_income: Floats  # coupons, amortisation, indexation and defaults
+    holdings_income: Floats  # dividends and rents
     realised_gains: Floats  # outside the capitalisation reserve
     provision_charge: Floats  # impairment and liquidity provision
-    financial_income: Floats  # the first three of these, less provisions and investment expenses
+    financial_income: (
+        Floats  # the first four of these, less provisions, investment expenses and trading costs
+    )
     acquisition_loadings: Floats
     management_loadings: Floats
     penalties: Floats
@@ -31,24 +62,35 @@ class Lines:
     profit_sharing_added: Floats
     capitalisation_move: Floats  # bond gains less losses taken by the reserve, before tax
     notional_tax: Floats  # the tax on that move, which the reserve bears in place of the result
+    annuity_result: Floats  # loadings on payments, and deaths beyond those of the reserving table
+    unit_acquisition_loadings: Floats
+    unit_fees: Floats
+    unit_penalties: Floats
+    unit_result: Floats  # those three less expenses; policyholders have no share in it
     result: Floats  # after tax
     # Balances, which carry over from year to year.
-    bonds_book: Floats
+    bonds_book: Floats  # with accrued interest
     bonds_market: Floats
     holdings_book: Floats  # net of impairment
     holdings_market: Floats
     cash: Floats
-    reserves: Floats
+    reserves: Floats  # of euro savings and annuities
     profit_sharing_reserve: Floats
     liquidity_provision: Floats
     capitalisation_reserve: Floats
     own_funds: Floats
     policies: Floats
+    annuity_reserves: Floats  # a part of `reserves`
+    unit_reserves: Floats  # always matched by the units held, which are outside the other assets
 
     def __init__(self, rows: Floats) -> None:
         """`rows` has shape [line, ...], in the order of `NAMES`."""
+        self.rows = rows
         for name, row in zip(NAMES, rows, strict=True):
             setattr(self, name, row)
+
+    def account(self, prefix: str = "") -> Account:
+        return Account(*(getattr(self, prefix + name) for name in Account._fields))
 
 
 NAMES = tuple(Lines.__annotations__)

@@ -1,6 +1,6 @@
 """Compiled steps on the ledger. Arrays are [scenario] unless marked."""
 
-from adosse.arrays import Floats
+from adosse.arrays import Floats, Ints
 from adosse.compiled import step, summing_step
 
 
@@ -15,39 +15,33 @@ def policyholder_share(
 
 @step
 def strike_result(
+    tax_rate: float,
+    reserve_is_taxed: bool,
+    dividend_share: float,
     financial_income: Floats,
     technical_result: Floats,
+    unit_result: Floats,
     management_loadings: Floats,
     net_interest: Floats,
     released: Floats,
     added: Floats,
-    result: Floats,
-) -> None:
-    """The result before tax. The technical result counts the loadings, so interest is taken gross."""
-    for s in range(len(result)):
-        credited = net_interest[s] + management_loadings[s] - released[s] + added[s]
-        result[s] = financial_income[s] + technical_result[s] - credited
-
-
-@step
-def pay_tax(
-    rate: float,
-    reserve_is_taxed: bool,
     capitalisation_move: Floats,
     notional_tax: Floats,
     tax: Floats,
     result: Floats,
+    dividends: Floats,
     cash: Floats,
     own_funds: Floats,
 ) -> None:
+    """The technical result counts the loadings, so interest is taken gross of them."""
     for s in range(len(result)):
-        taxable = result[s] + (capitalisation_move[s] if reserve_is_taxed else 0.0)
-        due = rate * max(taxable, 0.0)
-        net = result[s] + notional_tax[s] - due
-        tax[s] = due
-        result[s] = net
-        cash[s] -= due
-        own_funds[s] += net
+        credited = net_interest[s] + management_loadings[s] - released[s] + added[s]
+        gross = financial_income[s] + technical_result[s] + unit_result[s] - credited
+        tax[s] = tax_rate * max(gross + (capitalisation_move[s] if reserve_is_taxed else 0.0), 0.0)
+        result[s] = gross + notional_tax[s] - tax[s]
+        dividends[s] = max(min(dividend_share * result[s], own_funds[s] + result[s]), 0.0)
+        cash[s] -= tax[s] + dividends[s]
+        own_funds[s] += result[s] - dividends[s]
 
 
 @step
@@ -67,46 +61,34 @@ def track_imbalance(
         worst[s] = max(worst[s], abs(bonds[s] + holdings[s] + cash[s] - provisions - own_funds[s]))
 
 
-@step
-def deflate_flows(
-    opening_deflator: Floats,
-    deflator: Floats,
-    premiums: Floats,
-    immediate_surrenders: Floats,
-    investment_expenses: Floats,
-    deaths: Floats,
-    surrenders: Floats,
-    levies: Floats,
-    expenses: Floats,
-    tax: Floats,
-    guaranteed_benefits: Floats,
-    best_estimate: Floats,
-    discretionary: Floats,
-    tax_value: Floats,
-) -> None:
-    for s in range(len(deflator)):
-        early = immediate_surrenders[s] + investment_expenses[s] - premiums[s]
-        benefits = deaths[s] + surrenders[s] + levies[s]
-        best_estimate[s] += opening_deflator[s] * early + deflator[s] * (benefits + expenses[s])
-        discretionary[s] += deflator[s] * (benefits - guaranteed_benefits[s])
-        tax_value[s] += deflator[s] * tax[s]
-
-
 @summing_step
-def sum_lines(
-    rows: Floats,  # [line, scenario]
+def record(
+    rows: Floats,  # [line, scenario and padding]
+    used: Ints,
     at_opening: int,
+    movements: int,
+    signs: Floats,  # [value, line]
     opening_deflator: Floats,
     deflator: Floats,
+    values: Floats,  # [value, scenario]
     sums: Floats,  # [line]
     deflated_sums: Floats,  # [line]
 ) -> None:
-    for line in range(len(rows)):
-        row = rows[line]
-        weights = opening_deflator if line < at_opening else deflator
+    """Sum each line over the scenarios, add it to the values that count it, and clear it if a movement."""
+    size = len(deflator)
+    for line in used:
         plain = deflated = 0.0
-        for s in range(len(row)):
-            plain += row[s]
-            deflated += row[s] * weights[s]
+        early = line < at_opening
+        for s in range(size):
+            plain += rows[line, s]
+            deflated += rows[line, s] * (opening_deflator[s] if early else deflator[s])
         sums[line] = plain
         deflated_sums[line] = deflated
+        for value in range(len(signs)):
+            sign = signs[value, line]
+            if sign:
+                for s in range(size):
+                    values[value, s] += sign * rows[line, s] * (opening_deflator[s] if early else deflator[s])
+        if line < movements:
+            for s in range(size):
+                rows[line, s] = 0.0

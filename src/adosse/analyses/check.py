@@ -4,21 +4,32 @@ from typing import Any
 
 from adosse.analyses.result import heading
 from adosse.analyses.study import Study
+from adosse.market.curve import Curve
+from adosse.projection.fund import Fund
+
+
+def _totals(fund: Fund, curve: Curve) -> dict[str, float]:
+    owed = fund.liabilities
+    return {
+        "assets_at_market_value": fund.assets.market_value(curve),
+        "assets_at_book_value": fund.assets.book_value(),
+        "reserves": fund.euro_reserves,
+        "unit_reserves": float(owed.unit_reserves().sum()),
+        "profit_sharing_reserve": float(owed.profit_sharing_reserve.sum()),
+        "capitalisation_reserve": owed.capitalisation_reserve,
+        "liquidity_provision": owed.liquidity_provision,
+        "statutory_own_funds": fund.opening_own_funds,
+    }
 
 
 def describe(study: Study) -> dict[str, Any]:
-    assets, owed = study.fund.assets, study.fund.liabilities
+    funds = {managed.name: _totals(managed.fund, study.curves.valuation) for managed in study.funds}
     return {
         **heading(study, "check"),
         "inputs": study.provenance.inputs(),
         "totals": {
-            "assets_at_market_value": assets.market_value(study.curves.valuation),
-            "assets_at_book_value": assets.book_value(),
-            "reserves": float(owed.points.reserve.sum()),
-            "profit_sharing_reserve": float(owed.profit_sharing_reserve.sum()),
-            "capitalisation_reserve": owed.capitalisation_reserve,
-            "liquidity_provision": owed.liquidity_provision,
-            "statutory_own_funds": study.fund.opening_own_funds,
+            name: sum(totals[name] for totals in funds.values()) for name in funds[study.funds[0].name]
         },
+        "funds": funds,
         "warnings": list(study.warnings),
     }

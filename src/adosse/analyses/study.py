@@ -1,15 +1,17 @@
 """A study: everything that an analysis needs, checked and frozen."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 from typing import Any
 
-from adosse.market.curve import RiskFreeCurves
+from adosse.errors import InputError, Problem, suggest
+from adosse.market.risk_free import CurveSource, RiskFreeCurves
 from adosse.models.economy import Economy
-from adosse.projection.fund import Fund, Policy
+from adosse.projection.rules import Rules
 from adosse.scenarios.sampling import Sampling
 from adosse.solvency.regime import Regime
+from adosse.solvency.terms import ManagedFund, SolvencyTerms
 
 
 @dataclass(frozen=True)
@@ -36,28 +38,42 @@ class Provenance:
         ]
 
 
-@dataclass(frozen=True)
-class SolvencyBasis:
-    regime: Regime
-    symmetric_adjustment: float
-    leave_out: frozenset[str]
-    add_adverse_leakage: bool
-
-
 @dataclass(frozen=True, eq=False)
 class Study:
-    """What `adosse.load` returns. Its public attributes are `name`, `valuation_date`, `horizon` and
-    `warnings`; the others belong to the engine and may change.
+    """What `adosse.load` returns. Its public attributes are `name`, `valuation_date`, `horizon`, `warnings`
+    and `with_rules`; the others belong to the engine and may change.
     """
 
     name: str
     valuation_date: date
     horizon: int
     warnings: tuple[str, ...]
-    curves: RiskFreeCurves = field(repr=False)
+    curve_source: CurveSource = field(repr=False)
+    curves: RiskFreeCurves = field(repr=False)  # under `regime`, and those to which the bonds are tied
     economy: Economy = field(repr=False)
     sampling: Sampling = field(repr=False)
-    fund: Fund = field(repr=False)
-    policy: Policy = field(repr=False)
-    basis: SolvencyBasis = field(repr=False)
+    funds: tuple[ManagedFund, ...] = field(repr=False)
+    regime: Regime = field(repr=False)
+    terms: SolvencyTerms = field(repr=False)
     provenance: Provenance = field(repr=False)
+
+    def with_rules(self, rules: Rules, fund: str | None = None) -> "Study":
+        """A copy in which these functions replace the study's own rules, in one fund or in all."""
+        names = [managed.name for managed in self.funds]
+        if not isinstance(rules, Rules):
+            raise TypeError("with_rules() takes an adosse.Rules")
+        if fund is not None and fund not in names:
+            raise InputError(Problem("no such fund", suggest(fund, names), value=fund))
+        funds = (
+            replace(managed, policy=replace(managed.policy, rules=rules))
+            if fund in (None, managed.name)
+            else managed
+            for managed in self.funds
+        )
+        # The run's manifest cannot hold the code, but must say that there was some.
+        named = {
+            kind: getattr(rule, "__qualname__", repr(rule)) for kind, rule in vars(rules).items() if rule
+        }
+        own = self.provenance.settings.get("own_rules", {}) | dict.fromkeys([fund] if fund else names, named)
+        provenance = replace(self.provenance, settings=self.provenance.settings | {"own_rules": own})
+        return replace(self, funds=tuple(funds), provenance=provenance)

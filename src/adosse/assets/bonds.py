@@ -1,72 +1,131 @@
-"""Fixed-rate bonds, and the ladders into which they merge."""
+"""Bonds line by line: their flows, their value and their yield."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
-from adosse.arrays import Floats, Frozen, Ints
+from adosse.arrays import Flags, Floats, Frozen, Ints, Texts
+from adosse.assets.coupons import Coupons
+from adosse.assets.credit import Issuers
 from adosse.market.curve import Curve
+
+FLOATING = 1  # the tenor of a coupon that follows the short rate
 
 
 @dataclass(frozen=True, eq=False)
 class Bonds(Frozen):
-    """Bonds with yearly coupons, the next due in a year. One entry per line."""
+    """One entry per line, but for `coupons`, whose lines come in order."""
 
-    ids: tuple[str, ...]
-    maturity: Ints  # whole years left
-    nominal: Floats
-    coupon_rate: Floats
-    book_value: Floats
+    ids: Texts
+    coupons: Coupons
+    nominal: Floats  # with its indexation so far
+    coupon_rate: Floats  # for a variable coupon, that of the period now running
+    book_value: Floats  # without accrued interest
+    tenor: Ints  # of the rate that later coupons follow: 0 if they are fixed, FLOATING, or a swap's
+    participation: Floats  # a variable coupon is this times that rate, plus the margin
+    margin: Floats
+    indexed: Flags  # whether coupons and redemption follow consumer prices
+    issuers: Issuers
+    default_rate: Floats  # the share of the nominal that a real-world year loses
     flow_scale: Floats  # 1, or what makes the line's risk-free value equal to its market value
+    breakeven: float = 0.0
+    convexity: Mapping[int, Floats] = field(default_factory=dict)  # by tenor, as `swap_convexity` gives it
+
+    @cached_property
+    def _last(self) -> Ints:
+        """Each line's last coupon."""
+        return np.flatnonzero(np.diff(self.coupons.line, append=len(self.ids)))
+
+    @property
+    def maturity(self) -> Floats:
+        return self.coupons.end[self._last]
 
     @property
     def longest(self) -> int:
-        return int(self.maturity.max(initial=0))
+        return int(self.coupons.year.max(initial=0))
 
-    def flows(self) -> Floats:
-        """Coupons and redemptions, shape [date, line] for dates 0 to `longest`."""
-        dates = np.arange(self.longest + 1)[:, None]
-        coupons = self.coupon_rate * ((dates > 0) & (dates <= self.maturity))
-        result: Floats = self.flow_scale * self.nominal * (coupons + (dates == self.maturity))
+    def by_line(self, amounts: Floats) -> Floats:
+        """Sums of one amount per coupon."""
+        return np.bincount(self.coupons.line, amounts, len(self.ids)).astype(np.float64)
+
+    @cached_property
+    def accrued_interest(self) -> Floats:
+        return self.nominal * self.coupon_rate * self.by_line(self.coupons.accrued)
+
+    def _flows(self, rates: Floats) -> Floats:
+        flows = self.nominal[self.coupons.line] * self.coupons.accrual * rates
+        flows[self._last] += self.nominal
+        return flows
+
+    def running_flows(self) -> Floats:
+        """Each payment as it would be if rates and prices stayed as they are."""
+        return self._flows(self.coupon_rate[self.coupons.line])
+
+    def unfixed(self, tenor: int) -> Flags:
+        """The coupons that follow the rate of this tenor and are not known yet."""
+        result: Flags = (self.tenor[self.coupons.line] == tenor) & (self.coupons.start > 0)
         return result
 
+    @property
+    def tenors(self) -> list[int]:
+        return sorted(set(self.tenor.tolist()) - {0})
+
+    def forward_flows(self, curve: Curve) -> Floats:
+        """Each payment at today's forward rates and breakeven inflation, with no default."""
+        coupons = self.coupons
+        rates = self.coupon_rate[coupons.line]
+        for tenor in self.tenors:
+            which = self.unfixed(tenor)
+            line, start, end = coupons.line[which], coupons.start[which], coupons.end[which]
+            if tenor == FLOATING:
+                forward = (curve.discount(start) / curve.discount(end) - 1) / coupons.accrual[which]
+            else:
+                today = self.convexity[tenor][0]
+                forward = curve.swap_rate(start, tenor) + np.interp(start, np.arange(len(today)), today)
+            rates[which] = self.participation[line] * forward + self.margin[line]
+        return self._flows(rates) * (1 + self.breakeven * self.indexed[coupons.line]) ** coupons.end
+
+    def discounted_flows(self, curve: Curve) -> Floats:
+        times, which = np.unique(self.coupons.end, return_inverse=True)
+        return self.forward_flows(curve) * curve.discount(times)[which]
+
     def market_values(self, curve: Curve) -> Floats:
-        return curve.discount(np.arange(self.longest + 1)) @ self.flows()
+        """With accrued interest."""
+        return self.flow_scale * self.by_line(self.discounted_flows(curve))
 
     def duration(self, curve: Curve) -> float | None:
-        """Macaulay's duration of all the lines together."""
-        dates = np.arange(self.longest + 1)
-        values = curve.discount(dates) * self.flows().sum(axis=1)
-        return float(dates @ values / values.sum()) if self.ids else None
+        """The fall in the value of all lines for a rise in every continuous rate: Macaulay's, if fixed."""
+        if not len(self.ids):
+            return None
+        down, up = (self.market_values(curve.shifted(move)).sum() for move in (-1e-6, 1e-6))
+        return float(np.log(down / up) / 2e-6)
 
     def tied_to(self, market_values: Floats, curve: Curve) -> "Bonds":
         """Risk-neutralise each line that has a market value (not NaN): scale its flows to be worth that."""
         ratio = market_values / self.market_values(curve)
         return replace(self, flow_scale=self.flow_scale * np.where(np.isnan(ratio), 1.0, ratio))
 
-    def purchase_yields(self) -> Floats:
-        """The rate at which each line's flows are worth its book value."""
-        flows = self.flows()
-        dates = np.arange(len(flows))[:, None]
-        # The log of the value is convex and falling in the continuous rate, so Newton's method cannot fail.
+    def rates_of_return(self, flows: Floats, values: Floats) -> Floats:
+        """The continuous rate at which each line's `flows` are worth its `values`."""
+        line, times = self.coupons.line, self.coupons.end
+        # The log of the value is convex and falling in the rate, so Newton's method cannot fail.
         rate = np.zeros(len(self.ids))
         for _ in range(100):
-            values = flows * np.exp(-rate * np.minimum(dates, self.maturity))
-            total = values.sum(axis=0)
-            move = np.log(total / self.book_value) * total / (dates * values).sum(axis=0)
-            rate += move
-            if np.all(np.abs(move) < 1e-14):
+            worth = flows * np.exp(-rate[line] * times)
+            total = self.by_line(worth)
+            gap = np.log(total / values)
+            rate += gap * total / self.by_line(worth * times)
+            if np.all(np.abs(gap) < 1e-14):
                 break
-        return np.expm1(rate)
+        return rate
 
-    def ladders(self) -> tuple[Floats, Floats]:
-        """The flows of all lines by date, and their book value just after each date's flows.
+    def purchase_yields(self, flow_scale: Floats | float = 1.0) -> Floats:
+        """The annually compounded rate at which the running flows, so scaled, are worth the book value."""
+        book = (self.book_value + self.accrued_interest) / flow_scale
+        return np.expm1(self.rates_of_return(self.running_flows(), book))
 
-        Sales are pro rata, so these two sums are all that a projection needs of any number of lines.
-        """
-        flows, growth = self.flows(), 1 + self.purchase_yields()
-        book = np.zeros_like(flows)
-        for date in range(self.longest, 0, -1):
-            book[date - 1] = (book[date] + flows[date]) / growth
-        book[0] = self.book_value
-        return flows.sum(axis=1), book.sum(axis=1)
+    def spreads(self, curve: Curve) -> Floats:
+        """What must be added to every continuous rate for the promised flows to be worth the market value."""
+        return self.rates_of_return(self.discounted_flows(curve), self.market_values(curve))

@@ -1,24 +1,39 @@
 """What a fund owns at the valuation date, and how it means to invest."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from typing import Literal
 
-from adosse.arrays import Floats, Frozen, Ints
+from adosse.arrays import Flags, Floats, Frozen, Texts
 from adosse.assets.bonds import Bonds
+from adosse.assets.credit import Issuers
 from adosse.market.curve import Curve
+
+BONDS, CASH = "bonds", "cash"  # these two names stand beside those of the classes of holdings
+
+
+@dataclass(frozen=True)
+class AssetClass:
+    index: str  # the total-return index that it follows
+    income_yield: float = 0.0  # of a line that gives none
+    risk: Literal["equity", "property"] = "equity"  # in the standard formula
+    equity_type: str = "type_2"  # of a line that gives none, and of units
 
 
 @dataclass(frozen=True, eq=False)
 class Holdings(Frozen):
     """Assets that follow the index of their class. One entry per line."""
 
-    ids: tuple[str, ...]
-    asset_class: tuple[str, ...]
+    ids: Texts
+    asset_class: Texts
     cost: Floats  # the book value before impairment
     impairment: Floats
     market_value: Floats
-    equity_type: Ints  # 1 or 2 in the standard formula
+    income_yield: Floats  # dividends or rents, over the value that is left once they are paid
+    equity_type: Texts  # type_1, type_2, infrastructure or infrastructure_corporate
+    equity_status: Texts  # ordinary, strategic, long_term or long_term_2027
+    diversified: Flags  # over so many issuers that it concentrates on none
+    issuers: Issuers
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,24 +41,37 @@ class Assets:
     bonds: Bonds
     holdings: Holdings
     cash: float
+    classes: Mapping[str, AssetClass]
+    write_off: float = 0.0  # cash lost just after the valuation date, and charged to the first year's income
 
     def market_value(self, curve: Curve) -> float:
-        return float(self.bonds.market_values(curve).sum() + self.holdings.market_value.sum() + self.cash)
+        invested = self.bonds.market_values(curve).sum() + self.holdings.market_value.sum()
+        return float(invested + self.cash - self.write_off)
 
     def book_value(self) -> float:
         holdings = self.holdings.cost.sum() - self.holdings.impairment.sum()
-        return float(self.bonds.book_value.sum() + holdings + self.cash)
+        return float(self.bonds.book_value.sum() + self.bonds.accrued_interest.sum() + holdings + self.cash)
 
-    @cached_property
-    def bond_ladders(self) -> tuple[Floats, Floats]:
-        return self.bonds.ladders()
+
+@dataclass(frozen=True)
+class Purchase:
+    """One part of the mix in which new bonds are bought, at par."""
+
+    maturity: int
+    share: float = 1.0
+    spread: float = 0.0  # these two count in real-world runs only
+    default_rate: float = 0.0
 
 
 @dataclass(frozen=True)
 class InvestmentPolicy:
-    """Target weights at market value; cash takes what they leave."""
+    """Weights are at market value. Mappings are by class, with BONDS and, for the first two, CASH."""
 
-    bond_weight: float
-    class_weights: Mapping[str, float]  # a class that is held but not named here is sold
-    reinvestment_maturity: int
-    gain_harvest: float  # the share of unrealised gains on holdings that is realised each year
+    weights: Mapping[str, float]  # a class that is held but not named here is sold
+    purchases: tuple[Purchase, ...]
+    bands: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # no trade while all are met
+    trading_costs: Mapping[str, float] = field(default_factory=dict)
+    by_cash_flow: bool = False  # only invest spare cash, or raise what is lacking
+    sells_bonds: bool = True
+    gain_harvest: float = 0.0  # the share of each holding's unrealised gain that is realised each year
+    gain_threshold: float = float("inf")  # and at least what exceeds this share of its cost

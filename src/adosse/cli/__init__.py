@@ -4,7 +4,7 @@ import gc
 
 import typer
 
-from adosse.cli import check, curve, init, value
+from adosse.cli import check, curve, imports, init, value
 from adosse.cli.options import Version
 
 app = typer.Typer(
@@ -12,6 +12,7 @@ app = typer.Typer(
 )
 for command in (init.init, check.check, curve.curve, value.value):
     app.command()(command)
+app.add_typer(imports.app, name="import")
 
 
 @app.callback()

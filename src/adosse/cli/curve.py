@@ -29,7 +29,9 @@ def curve(
     ] = None,
     va: Annotated[bool, typer.Option("--va", help="With EIOPA's volatility adjustment.")] = False,
     shock: Annotated[Shock | None, typer.Option("--shock", help="After an interest shock.")] = None,
-    regime: Annotated[str | None, _text("--regime", "R", "Whose shock: 2015 or 2019-proposal.")] = None,
+    regime: Annotated[
+        str | None, _text("--regime", "R", "2015, 2027, 2019-proposal, qis4 or a file.")
+    ] = None,
     ufr: Annotated[str | None, _text("--ufr", "RATE", "The ultimate forward rate, as 0.033 or 3.3%.")] = None,
     va_rate: Annotated[
         str | None, _text("--va-rate", "RATE", "With this volatility adjustment, as 7bp.")
@@ -41,6 +43,10 @@ def curve(
     alpha: Annotated[
         str | None, _text("--alpha", "A", "The speed of convergence. By default it is searched.")
     ] = None,
+    llfr_weights: Annotated[
+        str | None, _text("--llfr-weights", "W", "Under 2027, the weights by maturity, as 20=0.4,30=0.6.")
+    ] = None,
+    phase_in: Annotated[bool, typer.Option("--phase-in", help="Under 2027, with the phase-in.")] = False,
 ) -> None:
     """Print the risk-free curve, for 1 to 150 years."""
     from adosse.market.curve import PUBLISHED_MATURITIES
@@ -52,6 +58,8 @@ def curve(
         "credit_risk_adjustment": cra,
         "last_liquid_point": llp,
         "alpha": alpha,
+        "llfr_weights": llfr_weights and dict(pair.partition("=")[::2] for pair in llfr_weights.split(",")),
+        "phase_in": phase_in or None,
     }
     given = {key: value for key, value in settings.items() if value is not None}
     with reporting():

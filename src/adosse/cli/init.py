@@ -12,7 +12,9 @@ from adosse.reports.terminal import plain
 
 
 def init(
-    example: Annotated[str, typer.Argument(metavar="EXAMPLE", help="The example's name: euro-fund.")],
+    example: Annotated[
+        str, typer.Argument(metavar="EXAMPLE", help="The example's name: euro-fund or insurer.")
+    ],
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put it.")],
 ) -> None:
     """Copy a commented example to start from."""

@@ -6,13 +6,17 @@ import typer
 
 import adosse
 from adosse.cli.options import Json, Out, Overrides, Strict, StudyPath, WorkerCount, load
-from adosse.cli.streams import FAILURE, console, progress, reporting
+from adosse.cli.streams import FAILURE, console, progress, reporting, warn
 from adosse.reports.terminal import plain
 
 
 def value(
     study: StudyPath,
     no_scr: Annotated[bool, typer.Option("--no-scr", help="The balance sheet alone.")] = False,
+    also_regime: Annotated[
+        str | None,
+        typer.Option("--also-regime", metavar="R", help="A second regime, such as 2027, side by side."),
+    ] = None,
     out: Out = None,
     overrides: Overrides = None,
     workers: WorkerCount = None,
@@ -27,7 +31,12 @@ def value(
         loaded = load(study, overrides)
         check_target(out or default_folder(loaded.provenance.file, "value"))
         with progress() as report:
-            result = adosse.value(loaded, scr=not no_scr, workers=workers, progress=report)
+            result = adosse.value(
+                loaded, scr=not no_scr, also_regime=also_regime, workers=workers, progress=report
+            )
+        for warning in result.summary["warnings"]:
+            if warning not in loaded.warnings:
+                warn(warning)
         folder = adosse.save(result, out)
         if as_json:
             typer.echo(to_json(result.summary), nl=False)

@@ -2,49 +2,32 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BeforeValidator
 
 from adosse.analyses.study import Reading
 from adosse.arrays import Floats
 from adosse.errors import InputError, Problem, Problems
 from adosse.files.eiopa import EiopaWorkbook, PublishedCurve
-from adosse.files.fields import Name, number, rate, read_as, whole
-from adosse.files.layouts import CURVE
-from adosse.files.tables.columns import Column
+from adosse.files.layouts.assumptions import CURVE
+from adosse.files.market_rates import Quotes, curve_source
+from adosse.files.schema.curve import CurveSettings
 from adosse.files.tables.reader import read_table
-from adosse.files.tables.source import TableSource
 from adosse.files.tables.table import Table
 from adosse.files.text import Content
-from adosse.market.curve import Curve, RiskFreeCurves, TabulatedCurve
+from adosse.market.curve import Curve, TabulatedCurve
+from adosse.market.risk_free import CurveSource, RiskFreeCurves
 from adosse.market.smith_wilson import Extrapolation, FitError, SmithWilsonCurve, par_swaps, zero_coupons
 
 _COMPLETE = 100  # a table of zero rates that goes this far needs no extrapolation
 _LONGEST_LIQUID = 60
-_read_adjustment = read_as(Column("a rate", "rate", minimum=-0.05, maximum=0.05, largest_bare=0.03))
-
-
-def _adjustment(given: Any) -> bool | float:
-    return given if isinstance(given, bool) else _read_adjustment(given)
-
-
-class CurveSettings(TableSource):
-    country: Name | None = None
-    ufr: Annotated[float, rate(0, 0.2)] | None = None
-    volatility_adjustment: Annotated[bool | float, BeforeValidator(_adjustment)] = False
-    credit_risk_adjustment: Annotated[float, rate(0, 0.02)] | None = None
-    payments_per_year: Annotated[int, whole(1, 13)] = 1
-    last_liquid_point: Annotated[float, number(1, 150)] | None = None
-    alpha: Annotated[float, number(0.01, 2)] | None = None
-    convergence_point: Annotated[float, number(2, 200)] | None = None
 
 
 @dataclass(frozen=True)
 class CurveFile:
-    curves: RiskFreeCurves
+    source: CurveSource
     date: date | None
     reading: Reading
 
@@ -124,11 +107,16 @@ def _from_eiopa(book: EiopaWorkbook, content: Content, settings: CurveSettings) 
     valuation = curve
     if adjustment:
         valuation = extrapolation.adjust(curve, liquid, adjustment) if changed else _as_published(adjusted)
-    curves, day = RiskFreeCurves(curve, valuation), book.date()
+    day = book.date()
+    quotes = Quotes(content.name, liquid, basic.rates[: len(liquid)], False, extrapolation.ufr, last)
+    source = curve_source(
+        curve, valuation, adjustment, partial(extrapolation.adjust, curve, liquid), quotes, settings, day
+    )
+    curves = source.given
     notes = (f"EIOPA's curve for {basic.country} at {day or 'an unknown date'}", *_notes(curves, adjustment))
     warning = f"{content.name}: this is not EIOPA's curve, but one rebuilt with {', '.join(changed)}"
     return CurveFile(
-        curves, day, Reading("curve", content.name, content.sha256, notes, (warning,) if changed else ())
+        source, day, Reading("curve", content.name, content.sha256, notes, (warning,) if changed else ())
     )
 
 
@@ -195,21 +183,27 @@ def _from_table(table: Table, settings: CurveSettings) -> CurveFile:
     order = np.argsort(table.number("maturity"))
     maturities = table.number("maturity")[order]
     rates = table.number(column)[order] - (settings.credit_risk_adjustment or 0.0)
-    adjustment = float(settings.volatility_adjustment)
+    adjustment, swaps = float(settings.volatility_adjustment), column == "swap_rate"
+    liquid = maturities <= (settings.last_liquid_point or np.inf)
+    extrapolation = Extrapolation(settings.ufr or 0.0, settings.alpha, settings.convergence_point)
+    basic: Curve
     if settings.ufr is None:
-        basic: Curve = TabulatedCurve(maturities, rates, _last_forward(maturities, rates))
-        curves = RiskFreeCurves(basic, basic)
+        basic = TabulatedCurve(maturities, rates, _last_forward(maturities, rates))
+    elif swaps:
+        basic = extrapolation.fit(par_swaps(maturities[liquid], rates[liquid], settings.payments_per_year))
     else:
-        liquid = maturities <= (settings.last_liquid_point or np.inf)
-        maturities, rates = maturities[liquid], rates[liquid]
-        extrapolation = Extrapolation(settings.ufr, settings.alpha, settings.convergence_point)
-        swaps = column == "swap_rate"
-        basic = extrapolation.fit(
-            par_swaps(maturities, rates, settings.payments_per_year)
-            if swaps
-            else zero_coupons(maturities, rates)
-        )
-        curves = RiskFreeCurves(
-            basic, extrapolation.adjust(basic, maturities, adjustment) if adjustment else basic
-        )
-    return CurveFile(curves, None, table.reading("curve", *_notes(curves, adjustment)))
+        basic = extrapolation.fit(zero_coupons(maturities[liquid], rates[liquid]))
+    adjusted = partial(extrapolation.adjust, basic, maturities[liquid])
+    valuation = adjusted(adjustment) if adjustment else basic
+    if settings.as_published:
+        if swaps or maturities[-1] < _COMPLETE or adjustment:
+            remedy = (
+                f"Give zero rates to {_COMPLETE} years or more, with no adjustment to add, or remove the key."
+            )
+            raise InputError(
+                Problem("this table cannot stand as it is", remedy, table.name, key="curve.as_published")
+            )
+        basic = valuation = TabulatedCurve(maturities, rates, _last_forward(maturities, rates))
+    quotes = Quotes(table.name, maturities, rates, swaps, settings.ufr, float(maturities[liquid].max()))
+    source = curve_source(basic, valuation, adjustment, adjusted, quotes, settings, None)
+    return CurveFile(source, None, table.reading("curve", *_notes(source.given, adjustment)))

@@ -12,8 +12,9 @@ import numpy as np
 from adosse.arrays import Floats
 from adosse.errors import InputError, Problem, suggest
 from adosse.files.tables.cells import as_text
+from adosse.files.tables.dates import parse_date
 from adosse.files.tables.grid import Grid, Workbook, is_workbook
-from adosse.files.text import Content, fold, parse_date
+from adosse.files.text import Content, fold
 from adosse.market.curve import PUBLISHED_MATURITIES
 
 _BASIC, _ADJUSTED = "RFR_spot_no_VA", "RFR_spot_with_VA"

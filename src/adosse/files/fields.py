@@ -1,15 +1,17 @@
 """The kinds of value that a study file holds. Numbers may also be written as in a table: "2,5 %"."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-from adosse.files.tables.cells import CellError, as_text, as_written, read_number
+from adosse.errors import suggest
+from adosse.files.tables.cells import CellError, as_text, as_written, read_number, read_word
 from adosse.files.tables.columns import YES_OR_NO, Column
-from adosse.files.text import fold, parse_date
+from adosse.files.tables.dates import parse_date
+from adosse.files.text import fold
 
 
 class Section(BaseModel):
@@ -73,3 +75,33 @@ SignedAmount = Annotated[float, like(Column("an amount", "amount", minimum=-1e15
 Flag = Annotated[bool, BeforeValidator(_flag)]
 Date = Annotated[date, BeforeValidator(_date)]
 Name = Annotated[str, BeforeValidator(_name), Field(min_length=1)]
+
+
+def one_of(known: Iterable[str], what: str) -> AfterValidator:
+    def check(name: str) -> str:
+        if name not in known:
+            raise ValueError(f"unknown {what}. {suggest(name, known)}")
+        return name
+
+    return AfterValidator(check)
+
+
+def word(words: Mapping[str, float | str]) -> BeforeValidator:
+    """One of a column's choices, by any of its names."""
+
+    def read(given: Any) -> str:
+        try:
+            return read_word(given, Column("", "choice", words=words))
+        except CellError as error:
+            raise ValueError(f"this is not one of the choices. {error.remedy}") from None
+
+    return BeforeValidator(read)
+
+
+def adding_up_to_one(weights: dict[Any, float]) -> dict[Any, float]:
+    if abs(sum(weights.values()) - 1) > 1e-9:
+        raise ValueError(f"the weights add up to {sum(weights.values()):.10g}. Make them add up to 1.")
+    return weights
+
+
+Weights = Annotated[dict[str, Share], AfterValidator(adding_up_to_one)]

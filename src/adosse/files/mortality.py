@@ -2,18 +2,20 @@
 
 import re
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from adosse.analyses.study import Reading
 from adosse.arrays import Flags, Floats, Ints
 from adosse.errors import InputError, Problem, Problems
-from adosse.files.layouts import GENERATION, MORTALITY, OLDEST_AGE
+from adosse.files.layouts.assumptions import GENERATION, MORTALITY
 from adosse.files.tables.columns import SEXES
 from adosse.files.tables.reader import read_tables, several_sheets
 from adosse.files.tables.source import TableSource
 from adosse.files.tables.table import Table
 from adosse.files.text import fold
+from adosse.liabilities.lapses import OLDEST_AGE
 from adosse.liabilities.mortality import MortalityTable
 
 # Each table's number in the Society of Actuaries' collection, which pymort ships, and the sex it describes.
@@ -55,6 +57,7 @@ def _describe(table: MortalityTable) -> str:
     return f"{kind}, ages {ages.min()} to {ages.max()}" if len(ages) else "no usable age"
 
 
+@cache
 def read_named(name: str) -> MortalityFile:
     from importlib.resources import files
 
@@ -123,7 +126,7 @@ def _tables_in(table: Table) -> dict[str, MortalityTable]:
         raise InputError(
             Problem("a mortality table needs one kind of value beside the age", remedy, table.name)
         )
-    sexes, problems = np.array(table.text("sex")), Problems()
+    sexes, problems = table.text("sex"), Problems()
     repeated = table.repeats("age", "sex", "generation")
     problems += table.problems(repeated, "age", "this age comes twice", "Keep one table in a file.")
     if "sex" in table.texts:

@@ -3,10 +3,11 @@
 import codecs
 import hashlib
 import re
+import tomllib
 import unicodedata
 from dataclasses import dataclass
-from datetime import date, datetime
 from pathlib import Path
+from typing import Any
 
 from adosse.errors import InputError, Problem
 
@@ -69,15 +70,15 @@ def fold(name: object) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", str(name)).casefold() if c.isalnum())
 
 
-def parse_date(cell: object) -> date | None:
-    """A date that is ISO or day first, or None."""
-    if isinstance(cell, date):
-        return cell.date() if isinstance(cell, datetime) else cell
-    found = re.fullmatch(r"(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4})", str(cell).strip())
-    if found is None or 4 not in (len(found[1]), len(found[3])):
-        return None
-    parts = [int(part) for part in found.groups()]
+def parse_toml(content: Content) -> dict[str, Any]:
+    text = re.sub(r"\r+\n?", "\n", content.decode()[0])
     try:
-        return date(*(parts if len(found[1]) == 4 else reversed(parts)))
-    except ValueError:
-        return None
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        found = re.search(r" \(at line (\d+), column \d+\)", str(error))
+        row = int(found[1]) if found else None
+        remedy = "Text takes straight quotes, a number a decimal point, and a path forward slashes."
+        line = text.split("\n")[row - 1].strip() if row else None
+        raise InputError(
+            Problem(f"this is not valid TOML: {error}", remedy, content.name, row, value=line)
+        ) from None

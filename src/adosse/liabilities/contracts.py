@@ -1,23 +1,42 @@
 """What a fund owes at the valuation date, and how it means to credit it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from enum import IntEnum
 
 import numpy as np
 
-from adosse.arrays import Flags, Floats, Frozen
-from adosse.liabilities.lapses import Lapses
+from adosse.arrays import Flags, Floats, Frozen, Ints, Texts
+from adosse.liabilities.lapses import DynamicLapses, ExpectedRate
+from adosse.liabilities.mortality import Lives
 
 VINTAGES = 8  # years within which the profit-sharing reserve must reach policyholders (A132-16)
 
 
+class Premiums(IntEnum):
+    """Which future premiums a projection counts. Each level includes those before it."""
+
+    NONE = 0
+    SCHEDULED = 1
+    FREE = 2
+    NEW_BUSINESS = 3
+
+
 @dataclass(frozen=True, eq=False)
 class ModelPoints(Frozen):
-    """Euro savings contracts. One entry per line; `reserve` is that of the whole line."""
+    """Savings contracts, in euros, in units or in both. One entry per line.
 
-    ids: tuple[str, ...]
+    Reserves and the single premium are those of the whole line. Ages and terms run from the valuation date,
+    even for new business, whose seniority then starts below 0.
+    """
+
+    ids: Texts
+    age: Floats
     seniority: Floats
     policies: Floats
+    lives: Lives
+    term: Floats  # years until the survivors are paid; infinite for life
+    entry_year: Ints  # 0, or the year at whose start new business comes in
     reserve: Floats
     guaranteed_rate: Floats
     guarantee_term: Floats  # the seniority at which the guaranteed rate falls to 0; infinite for life
@@ -27,69 +46,111 @@ class ModelPoints(Frozen):
     acquisition_loading: Floats
     surrender_penalty: Floats
     penalty_years: Floats
+    opening_rate_gap: Floats  # served less expected rate in the year before the valuation
+    expense_per_policy: Floats
+    scheduled_premium: Floats  # per policy and year
+    premium_years: Floats  # for which that is still due
     base_premium: Floats
     premium_decay_years: Floats
-    opening_rate_gap: Floats  # served less expected rate in the year before the valuation
-    death_rates: Floats  # [year, line]
+    single_premium: Floats  # paid on entry
+    unit_reserve: Floats
+    unit_fund: Ints
+    unit_fee: Floats
+    unit_share: Floats  # of premiums
+    lapse_table: Ints
+    partial_table: Ints
+    lapse_grids: Floats  # [table, seniority, age]
+    merge: bool = True
+    clusters: int = 0  # if not 0, lines are forced into at most this many behaviours
+
+    @property
+    def horizon(self) -> int:
+        return int(self.lives.paths.shape[1])
+
+
+@dataclass(frozen=True, eq=False)
+class AnnuityPoints(Frozen):
+    """Life annuities. One entry per line. All `Lives` here run to the end of their tables."""
+
+    ids: Texts
+    policies: Floats
+    annuity: Floats  # a year's payments to the whole line
+    deferral: Floats  # years until they start
+    advance: Floats  # the share of a year's payments that counts as made at its start
+    reversion: Floats  # the share that goes on to the spouse
+    technical_rate: Floats
+    profit_share: Floats
+    management_loading: Floats
+    payment_loading: Floats
+    expense_per_policy: Floats
+    lives: Lives  # the annuitants, then their spouses
+    reserving_lives: Lives  # the same under the tables of the statutory reserve
 
 
 @dataclass(frozen=True)
 class Expenses:
-    per_policy: float
-    inflation: float
-    on_benefits: float
-    on_assets: float
-    on_premiums: float
+    inflation: float = 0.0  # of the cost per policy; on top of consumer prices, if that is `indexed`
+    indexed: bool = False
+    on_benefits: float = 0.0
+    on_assets: float = 0.0
+    on_premiums: float = 0.0
+    level: float = 1.0  # multiplies each line's cost per policy
 
 
 @dataclass(frozen=True, eq=False)
-class LapseStress(Frozen):
-    """A change to each line's total lapse rate, and a share of each line that leaves at once."""
+class Stress(Frozen):
+    """Changes to the assumptions of each line: the model points, then the annuities."""
 
-    factor: Floats
-    largest_fall: float
-    immediate: Floats
+    death_factor: Floats
+    extra_deaths: Floats  # added to the death rate of the first year
+    lapse_factor: Floats
+    largest_lapse_fall: float
+    immediate_lapses: Floats
 
     @classmethod
-    def none(cls, lines: int) -> "LapseStress":
-        return cls(np.ones(lines), 1.0, np.zeros(lines))
+    def none(cls, lines: int) -> "Stress":
+        ones, zeros = np.ones(lines), np.zeros(lines)
+        return cls(ones, zeros, ones, 1.0, zeros)
 
 
-@dataclass(frozen=True, eq=False)
-class Schedule(Frozen):
-    """The terms that depend on seniority, each [year, line]."""
+@dataclass(frozen=True)
+class UnitFund:
+    """A constant mix of classes of holdings, ten-year zero-coupon bonds and cash."""
 
-    floor: Floats  # gross of the management loading
-    penalty: Floats
-    structural_lapses: Floats
-    premium: Floats  # per policy
+    name: str
+    weights: Mapping[str, float]
+    level: float = 1.0  # the price of a unit, over that at which the reserves were given
 
 
 @dataclass(frozen=True, eq=False)
 class Liabilities(Frozen):
     points: ModelPoints
-    lapses: Lapses
-    lapse_stress: LapseStress
+    annuities: AnnuityPoints
+    unit_funds: tuple[UnitFund, ...]
+    dynamic_lapses: DynamicLapses
+    expected_rate: ExpectedRate
     expenses: Expenses
+    stress: Stress
     profit_sharing_reserve: Floats  # [vintage], oldest first
     capitalisation_reserve: float
     liquidity_provision: float
 
-    @cached_property
-    def schedule(self) -> Schedule:
-        points = self.points
-        seniority = points.seniority + np.arange(len(points.death_rates))[:, None]
-        guaranteed = np.where(seniority < points.guarantee_term, points.guaranteed_rate, 0.0)
-        return Schedule(
-            floor=guaranteed + points.guarantee_net * points.management_loading,
-            penalty=np.where(seniority < points.penalty_years, points.surrender_penalty, 0.0),
-            structural_lapses=self.lapses.structural.at(seniority),
-            premium=points.base_premium * np.exp(-seniority / points.premium_decay_years),
-        )
+    @property
+    def lines(self) -> int:
+        return len(self.points.ids) + len(self.annuities.ids)
+
+    def unit_reserves(self) -> Floats:
+        """By model point."""
+        levels = np.array([fund.level for fund in self.unit_funds] or [1.0])
+        result: Floats = self.points.unit_reserve * levels[self.points.unit_fund]
+        return result
 
 
 @dataclass(frozen=True)
 class CreditingPolicy:
-    target_spread: float  # over the rate that policyholders expect
-    minimum_release: float  # a share of the opening profit-sharing reserve
-    maximum_release: float  # a share of its vintages other than the oldest
+    target_spread: float = 0.0  # over the rate that policyholders expect
+    minimum_release: float = 0.0  # a share of the opening profit-sharing reserve
+    maximum_release: float = 1.0  # a share of its vintages other than the oldest
+    # With a corridor, what contracts earn more than this above the target goes to the profit-sharing
+    # reserve, and no gains are realised for the target.
+    corridor: float | None = None

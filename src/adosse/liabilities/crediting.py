@@ -5,53 +5,51 @@ from collections.abc import Callable
 import numpy as np
 
 from adosse.accounts.ledger import Ledger
-from adosse.arrays import Floats
+from adosse.arrays import Floats, in_each_scenario, state_array
 from adosse.liabilities import crediting_steps as steps
 from adosse.liabilities.contracts import CreditingPolicy
-from adosse.liabilities.savings import Savings
+from adosse.liabilities.policyholders import Policyholders
 from adosse.scenarios.block import Block, Year
 
 # Realises gains up to the given amounts, and leaves in them what it realised.
 RealiseGains = Callable[[Floats], None]
+# From the year and the rate that policyholders expect, to the target rate.
+ChooseTarget = Callable[[Year, Floats], Floats]
 
 
 class Crediting:
-    def __init__(self, savings: Savings, policy: CreditingPolicy, block: Block, ledger: Ledger) -> None:
-        self._savings = savings
-        self._policy = policy
-        self._ledger = ledger
-        liabilities = savings.liabilities
-        self._points = liabilities.points
-        self._floors = liabilities.schedule.floor
-        self._weights = liabilities.lapses.expected_rate
+    def __init__(self, holders: Policyholders, policy: CreditingPolicy, block: Block, ledger: Ledger) -> None:
+        self._holders, self._policy, self._ledger = holders, policy, ledger
+        book, size, years = holders.book, block.size, len(block.years)
+        euros, annuities = book.euros, book.annuities
+        # By year: each group's floor, profit share and loading. A technical rate is a net guarantee.
+        self._terms = np.empty((years, 3, len(holders.reserve)))
+        self._terms[:, 0] = np.hstack(
+            [euros.floor, np.tile(annuities.technical_rate + annuities.loading, (years, 1))]
+        )
+        self._terms[:, 1] = np.append(euros.profit_share, annuities.profit_share)
+        self._terms[:, 2] = np.append(euros.loading, annuities.loading)
+        self._sums = state_array(3, size)  # of each of those, times the reserve
+        self._weights = book.expected_rate
         self._equity = block.index_names.index("equity") if self._weights.equity else None
-        self._flat = np.ones(block.size)
-        self._vintages = np.repeat(liabilities.profit_sharing_reserve[:, None], block.size, axis=1)
-        ledger.profit_sharing_reserve[:] = liabilities.profit_sharing_reserve.sum()
-        self._debit = np.zeros(block.size)
-        self._shared_reserves, self._earned, self._need, self._gains = np.empty((4, block.size))
-        self._passed_on, self._met, self._bonus = np.empty((3, block.size))
+        self._flat = np.ones(size)
+        self._vintages = in_each_scenario(book.profit_sharing_reserve, size)
+        ledger.profit_sharing_reserve[:] = book.profit_sharing_reserve.sum()
+        self._debit, self._earned, self._target, self._need = (state_array(size) for _ in range(4))
+        self._gains, self._passed_on, self._met, self._bonus = (state_array(size) for _ in range(4))
 
     def honour_contract(self, year: Year, realise_gains: RealiseGains) -> None:
         """Realise gains if income does not cover the floors, and fix the yield that contracts share in."""
-        ledger = self._ledger
-        steps.gains_for_floor(
-            self._savings.reserve,
-            self._floors[year.number - 1],
-            self._points.profit_share,
-            ledger.policyholder_share,
-            ledger.financial_income,
-            self._shared_reserves,
-            self._gains,
-        )
+        ledger, theta = self._ledger, self._ledger.policyholder_share
+        np.dot(self._terms[year.number - 1], self._holders.reserve, out=self._sums)
+        ledger.management_loadings[:] = self._sums[2]
+        steps.gains_for_floor(self._sums[0], theta, ledger.financial_income, self._gains)
         realise_gains(self._gains)
-        steps.policyholder_yield(
-            ledger.policyholder_share, ledger.financial_income, ledger.reserves, self._earned
-        )
+        steps.policyholder_yield(theta, ledger.financial_income, ledger.reserves, self._earned)
 
-    def reach_for_target(self, year: Year, realise_gains: RealiseGains) -> None:
-        """Draw on the profit-sharing reserve, then on gains, and set the rate served to each line."""
-        ledger, savings, weights = self._ledger, self._savings, self._weights
+    def reach_for_target(self, year: Year, realise_gains: RealiseGains, choose: ChooseTarget | None) -> None:
+        """Draw on the profit-sharing reserve, then on gains, and set the rate served to each group."""
+        ledger, holders, weights, corridor = self._ledger, self._holders, self._weights, self._policy.corridor
         steps.expected_rate(
             weights.one_year,
             weights.ten_year,
@@ -59,22 +57,19 @@ class Crediting:
             year.short_rate,
             year.long_rate,
             self._flat if self._equity is None else year.growth[self._equity],
-            savings.expected,
+            holders.expected,
         )
-        terms = (
-            savings.reserve,
-            self._floors[year.number - 1],
-            self._points.profit_share,
-            self._points.management_loading,
-            self._earned,
-            savings.expected,
-            self._policy.target_spread,
-        )
+        if choose is None:
+            np.add(holders.expected, self._policy.target_spread, out=self._target)
+        else:
+            self._target[:] = choose(year, holders.expected.copy())
+        floor, share, loading = self._terms[year.number - 1]
+        terms = (holders.reserve, floor, share, loading, self._earned, self._target)
         steps.need_for_target(*terms, self._need)
         self._raise_budget(realise_gains)
-        steps.serve(
-            *terms, self._met, self._bonus, savings.served, ledger.net_interest, ledger.management_loadings
-        )
+        steps.serve(*terms, self._met, self._bonus, holders.served, ledger.net_interest)
+        if corridor is not None:
+            steps.withhold(*terms, corridor, holders.served, ledger.net_interest, ledger.profit_sharing_added)
 
     def _raise_budget(self, realise_gains: RealiseGains) -> None:
         ledger, released = self._ledger, self._ledger.profit_sharing_released
@@ -88,38 +83,36 @@ class Crediting:
             released,
             self._gains,
         )
-        steps.gains_for_target(
-            self._need,
-            released,
-            ledger.policyholder_share,
-            self._shared_reserves,
-            ledger.reserves,
-            self._passed_on,
-            self._gains,
-        )
-        realise_gains(self._gains)
+        if self._policy.corridor is None:
+            steps.gains_for_target(
+                self._need,
+                released,
+                ledger.policyholder_share,
+                self._sums[1],
+                ledger.reserves,
+                self._passed_on,
+                self._gains,
+            )
+            realise_gains(self._gains)
         steps.split_budget(
             self._need, released, self._gains, self._passed_on, ledger.reserves, self._met, self._bonus
         )
 
     def meet_legal_minimum(self) -> None:
-        """Any shortfall is the new vintage of the profit-sharing reserve."""
+        """Any shortfall goes to the new vintage of the profit-sharing reserve."""
         ledger = self._ledger
-        steps.technical_result(
-            ledger.acquisition_loadings,
-            ledger.management_loadings,
-            ledger.penalties,
-            ledger.expenses,
-            ledger.technical_result,
-        )
         steps.share_legal_minimum(
             ledger.rules.carry_forward_losses,
             ledger.policyholder_share,
             ledger.financial_income,
-            ledger.technical_result,
-            ledger.net_interest,
+            ledger.acquisition_loadings,
             ledger.management_loadings,
+            ledger.penalties,
+            ledger.annuity_result,
+            ledger.expenses,
+            ledger.net_interest,
             ledger.profit_sharing_released,
+            ledger.technical_result,
             self._debit,
             ledger.profit_sharing_added,
         )

@@ -1,6 +1,6 @@
 """Compiled steps that set the rate served. Arrays are [scenario] unless marked.
 
-`reserve` and `served` are [line, scenario]; `floor`, `profit_share` and `loading` are [line].
+`reserve` and `served` are [group, scenario]; `floor`, `profit_share` and `loading` are [group].
 """
 
 from adosse.arrays import Floats
@@ -14,25 +14,11 @@ _TECHNICAL_SHARE = 0.90
 
 
 @step
-def gains_for_floor(
-    reserve: Floats,
-    floor: Floats,
-    profit_share: Floats,
-    policyholder_share: Floats,
-    income: Floats,
-    shared_reserves: Floats,  # out: Σ profit share × reserve
-    wanted: Floats,  # out: the gains that would bring the policyholders' income up to the floors
-) -> None:
-    wanted[:] = 0.0
-    shared_reserves[:] = 0.0
-    for line in range(len(reserve)):
-        amount, rate, share = reserve[line], floor[line], profit_share[line]
-        for s in range(len(amount)):
-            wanted[s] += rate * amount[s]
-            shared_reserves[s] += share * amount[s]
+def gains_for_floor(floors: Floats, policyholder_share: Floats, income: Floats, wanted: Floats) -> None:
+    """The gains that would bring the policyholders' income up to `floors`."""
     for s in range(len(wanted)):
         theta = policyholder_share[s]
-        wanted[s] = max(wanted[s] / theta - income[s], 0.0) if theta > 0 else 0.0
+        wanted[s] = max(floors[s] / theta - income[s], 0.0) if theta > 0 else 0.0
 
 
 @step
@@ -57,27 +43,21 @@ def expected_rate(
 
 
 @step
-def _contract_rate(floor: float, profit_share: float, loading: float, earned: float) -> float:
-    return max(floor, profit_share * earned) - loading
-
-
-@step
 def need_for_target(
     reserve: Floats,
     floor: Floats,
     profit_share: Floats,
     loading: Floats,
     earned: Floats,
-    expected: Floats,
-    spread: float,
+    target: Floats,
     need: Floats,
 ) -> None:
-    need[:] = 0.0
-    for line in range(len(reserve)):
-        amount, least, share, charge = reserve[line], floor[line], profit_share[line], loading[line]
-        for s in range(len(amount)):
-            rate = _contract_rate(least, share, charge, earned[s])
-            need[s] += max(expected[s] + spread - rate, 0.0) * amount[s]
+    for s in range(len(need)):
+        need[s] = 0.0
+    for group in range(len(reserve)):
+        least, share, charge = floor[group], profit_share[group], loading[group]
+        for s in range(len(need)):
+            need[s] += max(target[s] - max(least, share * earned[s]) + charge, 0.0) * reserve[group, s]
 
 
 @step
@@ -147,35 +127,42 @@ def serve(
     profit_share: Floats,
     loading: Floats,
     earned: Floats,
-    expected: Floats,
-    spread: float,
+    target: Floats,
     met: Floats,
     bonus: Floats,
     served: Floats,
     net_interest: Floats,
-    loadings: Floats,
 ) -> None:
-    for line in range(len(reserve)):
-        amount, final = reserve[line], served[line]
-        least, share, charge = floor[line], profit_share[line], loading[line]
-        for s in range(len(amount)):
-            rate = _contract_rate(least, share, charge, earned[s])
-            rate += met[s] * max(expected[s] + spread - rate, 0.0) + bonus[s]
-            final[s] = rate
-            net_interest[s] += rate * amount[s]
-            loadings[s] += charge * amount[s]
+    for group in range(len(reserve)):
+        least, share, charge = floor[group], profit_share[group], loading[group]
+        for s in range(len(target)):
+            rate = max(least, share * earned[s]) - charge
+            rate += met[s] * max(target[s] - rate, 0.0) + bonus[s]
+            served[group, s] = rate
+            net_interest[s] += rate * reserve[group, s]
 
 
 @step
-def technical_result(
-    acquisition_loadings: Floats,
-    management_loadings: Floats,
-    penalties: Floats,
-    expenses: Floats,
-    result: Floats,
+def withhold(
+    reserve: Floats,
+    floor: Floats,
+    profit_share: Floats,
+    loading: Floats,
+    earned: Floats,
+    target: Floats,
+    corridor: float,
+    served: Floats,
+    net_interest: Floats,
+    withheld: Floats,
 ) -> None:
-    for s in range(len(result)):
-        result[s] = acquisition_loadings[s] + management_loadings[s] + penalties[s] - expenses[s]
+    """Take back what the contract gives above both its floor and the top of the corridor."""
+    for group in range(len(reserve)):
+        least, share, charge = floor[group], profit_share[group], loading[group]
+        for s in range(len(target)):
+            excess = max(share * earned[s] - max(least, target[s] + corridor + charge), 0.0)
+            served[group, s] -= excess
+            net_interest[s] -= excess * reserve[group, s]
+            withheld[s] += excess * reserve[group, s]
 
 
 @step
@@ -183,20 +170,28 @@ def share_legal_minimum(
     carry_forward: bool,
     policyholder_share: Floats,
     income: Floats,
-    technical: Floats,
-    net_interest: Floats,
+    acquisition_loadings: Floats,
     management_loadings: Floats,
+    penalties: Floats,
+    annuity_result: Floats,
+    expenses: Floats,
+    net_interest: Floats,
     released: Floats,
+    technical: Floats,  # out
     debit: Floats,
-    added: Floats,
+    added: Floats,  # in: what the corridor withheld
 ) -> None:
     """What the law owes policyholders is set against what they got gross of the management loading."""
     for s in range(len(added)):
+        result = (
+            acquisition_loadings[s] + management_loadings[s] + penalties[s] + annuity_result[s] - expenses[s]
+        )
         owed = _FINANCIAL_SHARE * policyholder_share[s] * income[s]
-        owed += min(_TECHNICAL_SHARE * technical[s], technical[s]) - debit[s]
+        owed += min(_TECHNICAL_SHARE * result, result) - debit[s]
+        technical[s] = result
         debit[s] = max(-owed, 0.0) if carry_forward else 0.0
         credited = net_interest[s] + management_loadings[s] - released[s]
-        added[s] = max(max(owed, 0.0) - credited, 0.0)
+        added[s] = max(max(owed, 0.0) - credited, added[s])
 
 
 @step

@@ -1,132 +1,133 @@
-"""Compiled steps for deaths and surrenders. Arrays are [scenario] unless marked.
+"""Compiled steps for what comes into and goes out of savings. Arrays are [scenario] unless marked.
 
-`reserve`, `guaranteed`, `policies`, `served` and `lapses` are [line, scenario].
+`reserve`, `guaranteed`, `staying`, `served` and `lapses` are [group, scenario]. `staying` is the share of
+policies that have not lapsed. `values` is [kind, group], with the kinds that `merging_steps` names.
 """
-
-import numpy as np
 
 from adosse.arrays import Floats
 from adosse.compiled import step, summing_step
+from adosse.liabilities.merging_steps import CHARGES, CREDITED, LEAVING, PER_POLICY, PER_PREMIUM
+
+
+@summing_step
+def collect_premiums(
+    gross: Floats,  # [group]
+    invested: Floats,  # [group]
+    staying: Floats,
+    worth: Floats,  # of a premium of 1 and its costs
+    reserve: Floats,
+    guaranteed: Floats,
+    premiums: Floats,
+    loadings: Floats,
+    values: Floats,
+) -> None:
+    for group in range(len(gross)):
+        paid, kept, value = gross[group], invested[group], 0.0
+        if paid:
+            for s in range(len(worth)):
+                share = staying[group, s]
+                reserve[group, s] += kept * share
+                guaranteed[group, s] += kept * share
+                premiums[s] += paid * share
+                loadings[s] += (paid - kept) * share
+                value += worth[s] * share
+            values[PER_PREMIUM, group] = value
 
 
 @step
 def lapse_rates(
     served: Floats,
     expected: Floats,
-    structural: Floats,  # [line]
+    structural: Floats,  # [group]
+    sensitivity: Floats,  # [group]
     first_rate: float,
-    ramps: Floats,  # [ramp, 3], with `first_rate` the dynamic law
-    factor: Floats,  # [line]
+    ramps: tuple[tuple[float, float, float], ...],  # with `first_rate`, the dynamic law
+    factor: Floats,  # [group]
     largest_fall: float,
     lapses: Floats,
 ) -> None:
-    for line in range(len(served)):
-        got, rate = served[line], lapses[line]
-        rate[:] = structural[line] + first_rate
-        for ramp in range(len(ramps)):
-            start, end, slope = ramps[ramp, 0], ramps[ramp, 1], ramps[ramp, 2]
-            for s in range(len(rate)):
-                rate[s] += slope * (min(max(got[s] - expected[s], start), end) - start)
-        stress = factor[line]
-        for s in range(len(rate)):
-            plain = min(max(rate[s], 0.0), 1.0)
-            rate[s] = min(max(plain * stress, plain - largest_fall), 1.0)
+    for group in range(len(served)):
+        base, scale, stress = structural[group], sensitivity[group], factor[group]
+        for s in range(len(expected)):
+            gap, extra = served[group, s] - expected[s], first_rate
+            for ramp in range(len(ramps)):
+                start, end, slope = ramps[ramp]
+                extra += slope * (min(max(gap, start), end) - start)
+            rate = min(max(base + scale * extra, 0.0), 1.0)
+            lapses[group, s] = min(max(rate * stress, rate - largest_fall), 1.0)
 
 
 @summing_step
-def _dot(first: Floats, second: Floats) -> float:
-    total = 0.0
-    for s in range(len(first)):
-        total += first[s] * second[s]
-    return total
-
-
-@step
 def pay_exits(
-    death_rates: Floats,  # [line]
-    penalty: Floats,  # [line]
+    terms: Floats,  # [6, group], in the order in which they are unpacked below
     levy_rate: float,
-    per_policy: float,
-    on_benefits: float,
     served: Floats,
     lapses: Floats,
     deflator: Floats,
-    overhead: Floats,  # the fund's own expenses per unit of opening reserve, which lines share in their value
+    overhead: Floats,  # the deflated expenses of the whole fund, per unit of reserve
+    cost_value: Floats,  # the deflated index of costs per policy
     reserve: Floats,
-    policies: Floats,
+    guaranteed: Floats,
+    staying: Floats,
     levies: Floats,
     deaths: Floats,
+    maturities: Floats,
     surrenders: Floats,
     penalties: Floats,
-    expenses: Floats,
     total_reserves: Floats,
-    total_policies: Floats,
-    line_values: Floats,  # [line], summed over scenarios
+    guaranteed_benefits: Floats,
+    values: Floats,
 ) -> None:
-    """Credit the interest, take the levies, then deaths, then surrenders among the survivors.
+    """Credit the interest and take the levies; then deaths, terms, and surrenders among those left.
 
-    Each line takes several short loops: one that wrote to all these arrays would not vectorise.
+    The guaranteed reserve meets the same exits, at its own rate.
     """
-    size = len(deflator)
-    outgo, paid = np.empty(size), np.empty(size)
-    total_reserves[:] = 0.0
-    total_policies[:] = 0.0
-    for line in range(len(reserve)):
-        amount, count, rate, lapse = reserve[line], policies[line], served[line], lapses[line]
-        q, kept_back = death_rates[line], penalty[line]
-        for s in range(size):
-            interest = rate[s] * amount[s]
+    for group in range(len(reserve)):
+        dying, maturing, left, partial, penalty, least = terms[:, group]
+        least_levy = levy_rate * max(least, 0.0)
+        growth = 1.0 + least - least_levy
+        certain, bare_left = least_levy + growth * (1.0 - left), growth * left
+        charges = credited_value = leaving_value = per_policy = 0.0
+        for s in range(len(deflator)):
+            amount, lapse, bare = reserve[group, s], lapses[group, s], guaranteed[group, s]
+            interest = served[group, s] * amount
             levy = levy_rate * max(interest, 0.0)
+            credited = amount + interest - levy
+            remaining = (1.0 - lapse) * (1.0 - partial)
+            leaving = (1.0 - remaining) * credited
+            reserve[group, s] = left * remaining * credited
+            guaranteed[group, s] = bare_left * remaining * bare
             levies[s] += levy
-            outgo[s] = levy + overhead[s] * amount[s]
-            amount[s] += interest - levy
-        for s in range(size):
-            died, alive = q * amount[s], (1.0 - q) * amount[s]
-            left = lapse[s] * alive
-            fee = kept_back * left
-            deaths[s] += died
-            surrenders[s] += left - fee
-            penalties[s] += fee
-            paid[s] = died + left - fee
-            amount[s] = alive - left
-            total_reserves[s] += alive - left
-        for s in range(size):
-            cost = per_policy * count[s] + on_benefits * paid[s]
-            staying = count[s] * (1.0 - q) * (1.0 - lapse[s])
-            expenses[s] += cost
-            outgo[s] += paid[s] + cost
-            count[s] = staying
-            total_policies[s] += staying
-        line_values[line] += _dot(outgo, deflator)
+            deaths[s] += dying * credited
+            surrenders[s] += left * (1.0 - penalty) * leaving
+            total_reserves[s] += left * remaining * credited
+            guaranteed_benefits[s] += bare * (certain + bare_left * (1.0 - penalty) * (1.0 - remaining))
+            if maturing or penalty:
+                maturities[s] += maturing * credited
+                penalties[s] += left * penalty * leaving
+            charges += deflator[s] * levy + overhead[s] * amount
+            credited_value += deflator[s] * credited
+            leaving_value += deflator[s] * leaving
+            per_policy += cost_value[s] * staying[group, s]
+            staying[group, s] *= 1.0 - lapse
+        values[CHARGES, group], values[PER_POLICY, group] = charges, per_policy
+        values[CREDITED, group], values[LEAVING, group] = credited_value, leaving_value
 
 
 @step
-def run_off_guarantee(
-    death_rates: Floats,  # [line]
-    penalty: Floats,  # [line]
-    floor: Floats,  # [line]
-    loading: Floats,  # [line]
-    levy_rate: float,
-    lapses: Floats,
-    guaranteed: Floats,
-    benefits: Floats,
+def settle(
+    on_benefits: float,
+    upkeep: Floats,
+    cost_index: Floats,
+    levies: Floats,
+    deaths: Floats,
+    maturities: Floats,
+    surrenders: Floats,
+    expenses: Floats,
+    cash: Floats,
 ) -> None:
-    """The guaranteed reserve earns the floor less the loading, and meets the same exits."""
-    for line in range(len(guaranteed)):
-        amount, lapse = guaranteed[line], lapses[line]
-        rate = floor[line] - loading[line]
-        levy = levy_rate * max(rate, 0.0)
-        growth = 1.0 + rate - levy
-        survives = growth * (1.0 - death_rates[line])
-        certain, paid_out = levy + growth * death_rates[line], 1.0 - penalty[line]
-        for s in range(len(amount)):
-            alive = survives * amount[s]
-            left = lapse[s] * alive
-            benefits[s] += certain * amount[s] + paid_out * left
-            amount[s] = alive - left
-
-
-@step
-def settle(levies: Floats, deaths: Floats, surrenders: Floats, expenses: Floats, cash: Floats) -> None:
+    """Complete the year's expenses, and pay them with the benefits."""
     for s in range(len(cash)):
-        cash[s] -= levies[s] + deaths[s] + surrenders[s] + expenses[s]
+        benefits = deaths[s] + maturities[s] + surrenders[s]
+        expenses[s] += cost_index[s] * upkeep[s] + on_benefits * benefits
+        cash[s] -= levies[s] + benefits + expenses[s]

@@ -1,21 +1,27 @@
-"""Why policyholders surrender: by seniority, and when they are served less than they expect."""
+"""Why policyholders surrender: by seniority and age, and when they are served less than they expect."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from adosse.arrays import Floats, Frozen
+from adosse.arrays import Floats
+
+OLDEST_AGE = 130
 
 
-@dataclass(frozen=True, eq=False)
-class StructuralLapses(Frozen):
-    """Each rate holds from its seniority until the next; the first seniority is 0."""
+def lapse_grid(seniorities: Floats, ages: Floats, rates: Floats) -> Floats:
+    """Rates by [seniority, age]. Each holds from its seniority and its age until the next that is given.
 
-    seniorities: Floats
-    rates: Floats
-
-    def at(self, seniorities: Floats) -> Floats:
-        return self.rates[np.searchsorted(self.seniorities, seniorities, side="right") - 1]
+    The first seniority must be 0. Under a seniority's first age, the grid holds NaN.
+    """
+    every, starts = np.arange(OLDEST_AGE + 1), np.unique(seniorities)
+    rows = []
+    for start in starts:
+        given = np.flatnonzero(seniorities == start)
+        given = given[np.argsort(ages[given])]
+        rows.append(np.append(np.nan, rates[given])[np.searchsorted(ages[given], every, side="right")])
+    result: Floats = np.array(rows)[np.searchsorted(starts, every, side="right") - 1]
+    return result
 
 
 @dataclass(frozen=True)
@@ -24,12 +30,18 @@ class DynamicLapses:
 
     gaps: tuple[float, ...]
     rates: tuple[float, ...]
+    proportional: bool = False  # whether the rates are multiples of the structural rate
 
-    def ramps(self) -> Floats:
-        """Rows of (start, end, slope): the law is its first rate plus Σ slope × (clip(gap) - start)."""
-        gaps, slopes = np.array(self.gaps), np.diff(self.rates) / np.diff(self.gaps)
-        result: Floats = np.column_stack([gaps[:-1], gaps[1:], slopes])[slopes != 0]
-        return result
+    @classmethod
+    def of_sensitivity(cls, alpha: float) -> "DynamicLapses":
+        """Planchet, Charvet and Thérond (2008): the structural rate times 1 + α (expected - served)."""
+        return cls((-10.0, 10.0), (10 * alpha, -10 * alpha), proportional=True)
+
+    def ramps(self) -> tuple[tuple[float, float, float], ...]:
+        """(start, end, slope) of each: the law is its first rate plus Σ slope × (clip(gap) - start)."""
+        slopes = (np.diff(self.rates) / np.diff(self.gaps)).tolist()
+        ramps = zip(map(float, self.gaps), map(float, self.gaps[1:]), slopes, strict=False)
+        return tuple(ramp for ramp in ramps if ramp[2]) or ((0.0, 0.0, 0.0),)
 
 
 # ACPR (2013), Orientations nationales complémentaires.
@@ -48,10 +60,3 @@ class ExpectedRate:
     one_year: float
     ten_year: float
     equity: float
-
-
-@dataclass(frozen=True)
-class Lapses:
-    structural: StructuralLapses
-    dynamic: DynamicLapses
-    expected_rate: ExpectedRate

@@ -1,5 +1,6 @@
-"""Mortality tables, by period or by generation."""
+"""Mortality tables, by period or by generation, and the lives that follow them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,21 +32,45 @@ class MortalityTable(Frozen):
         closes = (later == 0) & (alive < _NEARLY_EXTINCT * peak)
         return cls(name, np.where(closes, 1.0, 1 - following / alive), first_generation)
 
-    def paths(self, ages: Floats, year: int, horizon: int) -> Floats:
-        """The death rate in each projected year, [year, life], of lives aged `ages` at the end of `year`.
+    def paths(self, ages: Ints, year: int, horizon: int) -> Floats:
+        """The death rate in each projected year, [life, year], of lives aged `ages` at the end of `year`.
 
-        A fractional age mixes the two whole ages around it. The rate is NaN where the table is silent,
-        and 1 once a life has met a rate of 1.
+        The rate is NaN where the table is silent, and 1 once a life has met a rate of 1.
         """
-        younger = self._whole_age_paths(np.floor(ages).astype(np.int64), year, horizon)
-        older = self._whole_age_paths(np.ceil(ages).astype(np.int64), year, horizon)
-        result: Floats = younger + (ages % 1) * (older - younger)
-        return result
-
-    def _whole_age_paths(self, ages: Ints, year: int, horizon: int) -> Floats:
         generations, width = self.rates.shape
         row = np.zeros_like(ages) if self.first_generation is None else year - ages - self.first_generation
         reached = ages + np.arange(horizon)[:, None]
-        known = (row >= 0) & (row < generations) & (reached < width)
-        rates = np.where(known, self.rates[row.clip(0, generations - 1), reached.clip(max=width - 1)], np.nan)
-        return np.where(np.cumsum(rates == 1, axis=0) > 0, 1.0, rates)
+        known = (row >= 0) & (row < generations) & (reached >= 0) & (reached < width)
+        rates = np.where(known, self.rates[row.clip(0, generations - 1), reached.clip(0, width - 1)], np.nan)
+        return np.where(np.cumsum(rates == 1, axis=0) > 0, 1.0, rates).T
+
+
+@dataclass(frozen=True, eq=False)
+class Lives(Frozen):
+    """The death rates of many lives, who share a few paths. A fractional age mixes the two around it."""
+
+    paths: Floats  # [path, year]
+    younger: Ints  # [life], its path at the whole age below
+    older: Ints
+    fraction: Floats
+
+    @classmethod
+    def of(
+        cls, tables: Sequence[MortalityTable], table: Ints, ages: Floats, year: int, horizon: int
+    ) -> "Lives":
+        """`table` is the number of each life's table."""
+        whole = np.floor(ages).astype(np.int64)
+        span = np.arange(whole.min(initial=0), whole.max(initial=0) + 2)
+        younger = table * len(span) + whole - span[0]
+        paths = np.concatenate(
+            [np.zeros((0, horizon)), *(each.paths(span, year, horizon) for each in tables)]
+        )
+        return cls(np.ascontiguousarray(paths), younger, younger + (ages > whole), ages - whole)
+
+    def rates(self, life: int) -> Floats:
+        younger = self.paths[self.younger[life]]
+        result: Floats = younger + self.fraction[life] * (self.paths[self.older[life]] - younger)
+        return result
+
+    def arrays(self) -> tuple[Floats, Ints, Ints, Floats]:
+        return self.paths, self.younger, self.older, self.fraction

@@ -1,130 +1,115 @@
-"""The savings contracts of a block of scenarios: what comes in and what goes out."""
+"""Groups of savings, in euros or in units, over a block of scenarios: what comes in and what goes out."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from adosse.accounts.ledger import Ledger, Payout
-from adosse.arrays import Floats
+from adosse.accounts.lines import Account
+from adosse.arrays import Floats, in_each_scenario, state_array
 from adosse.liabilities import exit_steps as steps
-from adosse.liabilities.contracts import Liabilities
-from adosse.liabilities.crediting_steps import EMPTY
+from adosse.liabilities.contracts import Expenses
+from adosse.liabilities.merging_steps import AT_HORIZON
+from adosse.liabilities.savings_groups import Groups
 from adosse.scenarios.block import Year
 
 
+class Costs(NamedTuple):
+    """What a year's expenses rest on, by scenario."""
+
+    level: Floats  # of the cost per policy
+    deflated_index: Floats
+    overhead: Floats  # the deflated expenses of the whole fund, per unit of reserve
+
+
 class Savings:
-    """Arrays are [line, scenario], but for `expected`, [scenario], and `line_values`, [line]."""
+    """`reserve`, `served` and `lapses` are [group, scenario]. The owner sets the last two each year."""
 
-    def __init__(self, liabilities: Liabilities, ledger: Ledger) -> None:
-        self.liabilities = liabilities
-        self._ledger = ledger
-        points = liabilities.points
-        # Until the first crediting, the rate served is the opening gap and the expected rate is 0.
-        self.reserve, self.guaranteed, self.policies, self.served = (
-            np.repeat(opening[:, None], ledger.size, axis=1)
-            for opening in (points.reserve, points.reserve, points.policies, points.opening_rate_gap)
+    def __init__(
+        self,
+        groups: Groups,
+        expenses: Expenses,
+        reserve: Floats,
+        served: Floats,
+        account: Account,
+        cash: Floats,
+    ) -> None:
+        self.groups, self.reserve, self.served = groups, reserve, served
+        self._expenses, self._account, self._cash = expenses, account, cash
+        self.guaranteed = in_each_scenario(groups.reserve, len(cash))
+        self.lapses = state_array(*reserve.shape)
+        self._staying = in_each_scenario(np.ones(len(groups)), len(cash))
+        self.values = np.zeros((len(groups.floor), 6, len(groups)))
+        least = groups.floor - groups.loading
+        self._terms = np.stack(
+            [groups.deaths, groups.maturities, groups.left, groups.partial, groups.penalty, least], axis=1
         )
-        self.expected = np.zeros(ledger.size)
-        self.line_values = np.zeros(len(points.ids))  # each line's best estimate, summed over scenarios
-        self._lapses = np.empty_like(self.reserve)
-        self._ramps = liabilities.lapses.dynamic.ramps()
-        ledger.reserves[:] = points.reserve.sum()
-        ledger.policies[:] = points.policies.sum()
-        ledger.capitalisation_reserve[:] = liabilities.capitalisation_reserve
-        ledger.liquidity_provision[:] = liabilities.liquidity_provision
+        self._collects = [bool(year.any()) for year in groups.premiums]
+        reserve[:] = groups.reserve[:, None]
+        account.reserves[:] += groups.reserve.sum()
 
-    def pay_mass_lapse(self, year: Year) -> None:
-        """A mass lapse is paid from cash before anything else happens."""
-        share = self.liabilities.lapse_stress.immediate
-        if year.number > 1 or not share.any():
-            return
-        ledger = self._ledger
-        leaving = share * self.liabilities.points.reserve
-        paid = leaving * (1 - self.liabilities.schedule.penalty[0])
-        for state in (self.reserve, self.guaranteed, self.policies):
-            state *= 1 - share[:, None]
-        ledger.reserves[:] = self.reserve.sum(axis=0)
-        ledger.immediate_surrenders += paid.sum()
-        ledger.penalties += leaving.sum() - paid.sum()
-        ledger.cash -= paid.sum()
-        # Its handling costs are paid at the year end, with the other expenses.
-        costs = self.liabilities.expenses.on_benefits * paid
-        ledger.expenses += costs.sum()
-        self.line_values += paid * year.opening_deflator.sum() + costs * year.deflator.sum()
+    def pay_mass_lapse(self) -> None:
+        """Its handling costs are paid at the year end, with the other expenses."""
+        groups, account = self.groups, self._account
+        leaving, penalties = groups.leaving.sum(), groups.leaving @ groups.penalty[0]
+        self.reserve[:] = self.guaranteed[:] = np.maximum(groups.reserve - groups.leaving, 0.0)[:, None]
+        account.reserves[:] -= leaving
+        account.immediate_surrenders[:] += leaving - penalties
+        account.penalties[:] += penalties
+        account.expenses[:] += self._expenses.on_benefits * (leaving - penalties)
+        self._cash -= leaving - penalties
 
     def collect_premiums(self, year: Year) -> None:
-        ledger, on_premiums = self._ledger, self.liabilities.expenses.on_premiums
-        gross = self.liabilities.schedule.premium[year.number - 1, :, None] * self.policies
-        invested = gross * (1 - self.liabilities.points.acquisition_loading[:, None])
-        self.reserve += invested
-        self.guaranteed += invested
-        ledger.premiums += gross.sum(axis=0)
-        ledger.acquisition_loadings += (gross - invested).sum(axis=0)
-        ledger.reserves += invested.sum(axis=0)
-        ledger.cash += ledger.premiums
-        ledger.expenses += on_premiums * ledger.premiums
-        self.line_values += gross @ (on_premiums * year.deflator - year.opening_deflator)
+        row, account, on_premiums = year.number - 1, self._account, self._expenses.on_premiums
+        if self._collects[row]:
+            steps.collect_premiums(
+                self.groups.premiums[row],
+                self.groups.invested[row],
+                self._staying,
+                on_premiums * year.deflator - year.opening_deflator,
+                self.reserve,
+                self.guaranteed,
+                account.premiums,
+                account.acquisition_loadings,
+                self.values[row],
+            )
+            account.reserves[:] += account.premiums - account.acquisition_loadings
+            account.expenses[:] += on_premiums * account.premiums
+            self._cash += account.premiums
 
-    def decide_lapses(self, year: Year) -> None:
-        """Policyholders answer last year's rates, so this comes before the year's crediting."""
-        liabilities = self.liabilities
-        steps.lapse_rates(
-            self.served,
-            self.expected,
-            liabilities.schedule.structural_lapses[year.number - 1],
-            liabilities.lapses.dynamic.rates[0],
-            self._ramps,
-            liabilities.lapse_stress.factor,
-            liabilities.lapse_stress.largest_fall,
-            self._lapses,
-        )
-
-    def pay_exits(self, year: Year) -> None:
-        ledger, row = self._ledger, year.number - 1
-        points, schedule = self.liabilities.points, self.liabilities.schedule
-        expenses, levy_rate = self.liabilities.expenses, ledger.rules.social_levies
-        overhead = self._per_unit_of_reserve(ledger.investment_expenses * year.opening_deflator)
+    def pay_exits(
+        self, year: Year, costs: Costs, levy_rate: float, levies: Floats, guaranteed_benefits: Floats
+    ) -> None:
+        """The account's reserves become those of these groups alone."""
+        row, account = year.number - 1, self._account
+        upkeep = self.groups.upkeep[row] @ self._staying
+        account.reserves.fill(0.0)
         steps.pay_exits(
-            points.death_rates[row],
-            schedule.penalty[row],
+            self._terms[row],
             levy_rate,
-            expenses.per_policy * (1 + expenses.inflation) ** year.number,
-            expenses.on_benefits,
             self.served,
-            self._lapses,
+            self.lapses,
             year.deflator,
-            overhead / year.deflator,
+            costs.overhead,
+            costs.deflated_index,
             self.reserve,
-            self.policies,
-            ledger.social_levies,
-            ledger.deaths,
-            ledger.surrenders,
-            ledger.penalties,
-            ledger.expenses,
-            ledger.reserves,
-            ledger.policies,
-            self.line_values,
-        )
-        steps.run_off_guarantee(
-            points.death_rates[row],
-            schedule.penalty[row],
-            schedule.floor[row],
-            points.management_loading,
-            levy_rate,
-            self._lapses,
             self.guaranteed,
-            ledger.guaranteed_benefits,
+            self._staying,
+            levies,
+            account.deaths,
+            account.maturities,
+            account.surrenders,
+            account.penalties,
+            account.reserves,
+            guaranteed_benefits,
+            self.values[row],
         )
-        steps.settle(ledger.social_levies, ledger.deaths, ledger.surrenders, ledger.expenses, ledger.cash)
+        benefits = (levies, account.deaths, account.maturities, account.surrenders)
+        steps.settle(self._expenses.on_benefits, upkeep, costs.level, *benefits, account.expenses, self._cash)
 
-    def pay_at_horizon(self, year: Year) -> None:
-        self._ledger.wind_up(year, self.guaranteed.sum(axis=0))
-        surplus = self._per_unit_of_reserve(year.deflator * self._ledger.payouts[Payout.SURPLUS])
-        self.line_values += self.reserve @ (year.deflator + surplus)
+    def count_policies(self, year: Year) -> Floats:
+        return np.asarray(self.groups.policies[year.number - 1] @ self._staying)
 
-    def _per_unit_of_reserve(self, values: Floats) -> Floats:
-        """Present values of the whole fund go to lines by reserve; where none is left, by opening reserve."""
-        reserves = self._ledger.reserves
-        if reserves.min() > EMPTY:
-            return values / reserves
-        empty, opening = reserves <= EMPTY, self.liabilities.points.reserve
-        self.line_values += values[empty].sum() * opening / opening.sum()
-        return np.where(empty, 0.0, values / np.maximum(reserves, EMPTY))
+    def value_at_horizon(self, worth: Floats) -> None:
+        """`worth` is the deflated value of a unit of closing reserve."""
+        left = self.groups.left[-1]
+        np.divide(self.reserve @ worth, left, out=self.values[-1, AT_HORIZON], where=left > 0)

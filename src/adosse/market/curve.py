@@ -28,6 +28,25 @@ class Curve(ABC):
         years = np.maximum(_checked(maturities), _INSTANT)
         return np.expm1(-self._log_discount(years) / years)
 
+    def swap_rate(self, starts: ArrayLike, tenor: int) -> Floats:
+        """The forward par rate of a swap of `tenor` yearly payments, from each start."""
+        discount = self.discount(_checked(starts)[..., None] + np.arange(tenor + 1))
+        result: Floats = (discount[..., 0] - discount[..., -1]) / discount[..., 1:].sum(axis=-1)
+        return result
+
+    def shifted(self, move: float) -> "Curve":
+        """The curve with `move` added to every continuously compounded rate."""
+        return _ShiftedCurve(self, move)
+
+
+@dataclass(frozen=True, eq=False)
+class _ShiftedCurve(Curve):
+    base: Curve
+    move: float
+
+    def _log_discount(self, maturities: Floats) -> Floats:
+        return self.base._log_discount(maturities) - self.move * maturities
+
 
 def _checked(maturities: ArrayLike) -> Floats:
     years = np.asarray(maturities, dtype=np.float64)
@@ -52,9 +71,14 @@ class TabulatedCurve(Frozen, Curve):
         return result
 
 
-@dataclass(frozen=True)
-class RiskFreeCurves:
-    """The basic curve, and the one that discounts: with the volatility adjustment, where one is used."""
+@dataclass(frozen=True, eq=False)
+class MovedCurve(Curve):
+    """`base`, with its continuous rates moved by as much as those of `after` are above those of `before`."""
 
-    basic: Curve
-    valuation: Curve
+    base: Curve
+    before: Curve
+    after: Curve
+
+    def _log_discount(self, maturities: Floats) -> Floats:
+        move = self.after._log_discount(maturities) - self.before._log_discount(maturities)
+        return self.base._log_discount(maturities) + move

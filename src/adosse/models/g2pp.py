@@ -71,6 +71,13 @@ class G2pp:
         result: Floats = level[t + tau] - level[t] + variance[tau] / 2
         return result
 
+    def factor_covariance(self, terms: ArrayLike) -> Floats:
+        """That of x and y, `terms` years after they were known; shape [term, 2, 2]."""
+        years = np.asarray(terms, dtype=np.float64)
+        xx, yy = self.sigma**2 * _decay(2 * self.a, years), self.eta**2 * _decay(2 * self.b, years)
+        xy = self.rho * self.sigma * self.eta * _decay(self.a + self.b, years)
+        return np.moveaxis(np.array([[xx, xy], [xy, yy]]), -1, 0)
+
     def transition(self) -> Floats:
         """The mean of (x, y, ∫ (x + y)) one year on, as a matrix on their values now."""
         matrix = np.diag([np.exp(-self.a), np.exp(-self.b), 1.0])

@@ -15,6 +15,11 @@ class TermVolatility:
     long_volatility: float
     speed: float
 
+    @classmethod
+    def constant(cls, volatility: float) -> "TermVolatility":
+        """The model of Black and Scholes."""
+        return cls(volatility, volatility, 0.0)
+
     def volatility(self, times: Floats) -> Floats:
         gap = self.initial_volatility - self.long_volatility
         return self.long_volatility + gap * np.exp(-self.speed * times)

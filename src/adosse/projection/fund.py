@@ -1,10 +1,13 @@
 """A fund, and the policy that manages it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from adosse.accounts.rules import AccountingRules
 from adosse.assets.inventory import Assets, InvestmentPolicy
-from adosse.liabilities.contracts import CreditingPolicy, Liabilities
+from adosse.liabilities.annuity_groups import annuity_reserves
+from adosse.liabilities.contracts import CreditingPolicy, Liabilities, Premiums
+from adosse.market.curve import Curve
+from adosse.projection.rules import Rules
 
 
 @dataclass(frozen=True)
@@ -13,11 +16,20 @@ class Fund:
     liabilities: Liabilities
     rules: AccountingRules
 
+    def market_value(self, curve: Curve) -> float:
+        """Of all its assets, the units that it holds for policyholders included."""
+        return self.assets.market_value(curve) + float(self.liabilities.unit_reserves().sum())
+
+    @property
+    def euro_reserves(self) -> float:
+        owed = self.liabilities
+        return float(owed.points.reserve.sum() + annuity_reserves(owed.annuities).sum())
+
     @property
     def opening_own_funds(self) -> float:
         """What balances the opening book values."""
         owed = self.liabilities
-        provisions = owed.points.reserve.sum() + owed.profit_sharing_reserve.sum() + owed.liquidity_provision
+        provisions = self.euro_reserves + owed.profit_sharing_reserve.sum() + owed.liquidity_provision
         return float(self.assets.book_value() - provisions - owed.capitalisation_reserve)
 
 
@@ -25,4 +37,6 @@ class Fund:
 class Policy:
     investment: InvestmentPolicy
     crediting: CreditingPolicy
-    collects_premiums: bool = False  # free premiums are outside the Solvency II contract boundary
+    premiums: Premiums = Premiums.SCHEDULED  # the others are outside the Solvency II contract boundary
+    dividend_share: float = 0.0  # of a positive result
+    rules: Rules = field(default_factory=Rules)

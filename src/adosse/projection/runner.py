@@ -13,19 +13,20 @@ import numpy as np
 
 from adosse.accounts.lines import Lines
 from adosse.arrays import Floats, Ints
-from adosse.assets.portfolio import terms_needed
+from adosse.liabilities.book import MergedLiabilities
 from adosse.market.curve import Curve
 from adosse.projection.fund import Fund, Policy
 from adosse.projection.workers import Spread, Workers
-from adosse.projection.year_loop import Totals, project_block
+from adosse.projection.year_loop import MergedFund, Totals, project_block
 from adosse.scenarios.block import ScenarioSet
 from adosse.scenarios.estimates import BatchSums
 
-# Work is counted in model point × scenario × year, of which a core does some 110 million a second.
-_FUND_OVERHEAD = 12  # the assets and the ledger cost about as much as this many model points
-_WORK_PER_TASK = 100e6
-_WORK_WORTH_PROCESSES = 400e6
-_LINES_WORTH_THREADS = 100  # from here on, steps are long enough for the interpreter lock not to matter
+# Work is counted in group × scenario × year, of which a core does some 250 million a second.
+_FUND_OVERHEAD = 30  # the assets and the ledger cost about as much as this many groups
+_WORK_PER_TASK = 200e6
+_WORK_WORTH_PROCESSES = 1000e6
+_GROUPS_WORTH_THREADS = 200  # from here on, steps are long enough for the interpreter lock not to matter
+_LINES_WORTH_THREADS = 20_000  # the same for merging lines and valuing them
 
 
 @dataclass(frozen=True)
@@ -36,30 +37,52 @@ class Case:
     policy: Policy
     curve: Curve | None = None
     keep_scenarios: bool = False
+    value_lines: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Projection:
     values: BatchSums  # [Value, batch]
-    scenario_values: Floats | None  # [Value, scenario], if the case asked to keep them
+    scenario_values: Floats  # [Value, scenario]; empty unless the case asked for them
+    line_values: Floats  # the best estimate of each model point, then of each annuity; likewise
     mean: Lines  # each line by date, from 0
     deflated: Lines  # the same, deflated from the moment of payment
     payouts: Floats  # [Payout], the mean at the horizon
     deflated_payouts: Floats
-    line_values: Floats  # the best estimate of each model point
     imbalance: float  # the widest gap between the two sides of any balance sheet
+    groups: int  # into which the contracts merged
+
+    def __add__(self, other: "Projection") -> "Projection":
+        """Two funds on the same scenarios, as one entity."""
+        return Projection(
+            BatchSums(self.values.sums + other.values.sums, self.values.sizes),
+            self.scenario_values + other.scenario_values,
+            np.append(self.line_values, other.line_values),
+            Lines(self.mean.rows + other.mean.rows),
+            Lines(self.deflated.rows + other.deflated.rows),
+            self.payouts + other.payouts,
+            self.deflated_payouts + other.deflated_payouts,
+            max(self.imbalance, other.imbalance),
+            self.groups + other.groups,
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class _Part:
-    values: BatchSums
-    scenario_values: Floats | None
+    """Some consecutive batches of one case."""
+
+    values: list[BatchSums]
+    scenario_values: list[Floats]
     totals: Totals
 
+    def __add__(self, other: "_Part") -> "_Part":
+        kept = self.scenario_values + other.scenario_values
+        return _Part(self.values + other.values, kept, self.totals + other.totals)
 
-def block_size(lines: int) -> int:
+
+def block_size(groups: int) -> int:
     """Enough scenarios to outweigh the cost of a call, few enough for the state to stay in cache."""
-    return 2048 if lines < 32 else 512
+    return 2048 if groups < 32 else 512
 
 
 def chunks(batch_sizes: Ints, size: int) -> list[range]:
@@ -70,43 +93,67 @@ def chunks(batch_sizes: Ints, size: int) -> list[range]:
     ]
 
 
-def _spread(lines: int, work: float) -> Spread:
-    if lines >= _LINES_WORTH_THREADS:
+def _spread(groups: int, work: float) -> Spread:
+    if groups >= _GROUPS_WORTH_THREADS:
         return "threads"
     return "processes" if work > _WORK_WORTH_PROCESSES else "in turn"
 
 
-def _project_chunk(cases: Sequence[Case], scenarios: ScenarioSet, batches: range, size: int) -> list[_Part]:
-    needs = [terms_needed(case.fund.assets, case.policy.investment, scenarios.horizon) for case in cases]
+def _project_chunk(
+    funds: list[MergedFund], keep: list[bool], scenarios: ScenarioSet, batches: range, size: int
+) -> list[_Part]:
+    terms = np.max([fund.terms(scenarios.horizon) for fund in funds], axis=0).tolist()
     by_block = [
-        [project_block(case.fund, block.on_curve(case.curve or block.curve), case.policy) for case in cases]
-        for block in scenarios.blocks(batches, size, np.max(needs, axis=0).tolist())
+        [project_block(fund, block.on_curve(fund.curve)) for fund in funds]
+        for block in scenarios.blocks(batches, size, terms)
     ]
     parts = []
-    for case, results in zip(cases, zip(*by_block, strict=True), strict=True):
+    for kept, results in zip(keep, zip(*by_block, strict=True), strict=True):
         values = np.hstack([values for values, _ in results])
         sums = BatchSums.of(values, scenarios.batch_sizes[batches.start : batches.stop])
         totals = reduce(add, (totals for _, totals in results))
-        parts.append(_Part(sums, values if case.keep_scenarios else None, totals))
+        parts.append(_Part([sums], [values if kept else np.zeros((len(values), 0))], totals))
     return parts
 
 
-def _assemble(parts: list[_Part]) -> Projection:
-    values = BatchSums.joined([part.values for part in parts])
-    totals = reduce(add, (part.totals for part in parts))
+def _project_funds(
+    funds: list[MergedFund], keep: list[bool], scenarios: ScenarioSet, workers: Workers, stage: str
+) -> list[_Part]:
+    groups = max(fund.book.groups for fund in funds)
+    size = block_size(groups)
+    pieces = chunks(scenarios.batch_sizes, size)
+    work = (groups + _FUND_OVERHEAD) * int(scenarios.batch_sizes.sum()) * scenarios.horizon
+    step = max(1, int(_WORK_PER_TASK * len(pieces) / work))
+    plan = [
+        (slice(first, first + step), batches) for batches in pieces for first in range(0, len(funds), step)
+    ]
+    tasks = [
+        partial(_project_chunk, funds[some], keep[some], scenarios, batches, size) for some, batches in plan
+    ]
+    wholes: dict[int, _Part] = {}
+    for (some, _), parts in zip(
+        plan, workers.run(stage, tasks, _spread(groups, work * len(funds))), strict=True
+    ):
+        for number, part in enumerate(parts, start=some.start):
+            wholes[number] = wholes[number] + part if number in wholes else part
+    return list(wholes.values())
+
+
+def _assemble(case: Case, liabilities: MergedLiabilities, whole: _Part) -> Projection:
+    values, totals = BatchSums.joined(whole.values), whole.totals
     if not (np.isfinite(values.sums).all() and np.isfinite(totals.lines).all()):
         raise OverflowError("the projection overflowed: check the volatilities, the rates and the amounts")
-    kept = [part.scenario_values for part in parts if part.scenario_values is not None]
-    count = values.sizes.sum()
+    count = int(values.sizes.sum())
     return Projection(
         values=values,
-        scenario_values=np.hstack(kept) if kept else None,
+        scenario_values=np.hstack(whole.scenario_values),
+        line_values=liabilities.line_values(totals.groups, count) if case.value_lines else np.zeros(0),
         mean=Lines(totals.lines[0] / count),
         deflated=Lines(totals.lines[1] / count),
         payouts=totals.payouts[0] / count,
         deflated_payouts=totals.payouts[1] / count,
-        line_values=totals.line_values / count,
         imbalance=totals.imbalance,
+        groups=liabilities.book.groups,
     )
 
 
@@ -116,23 +163,34 @@ def project_all(
     """Project several cases on the same draws, which each task makes once for all its cases."""
     if not cases:
         return []
-    lines = max(len(case.fund.liabilities.points.ids) for case in cases)
-    size = block_size(lines)
-    pieces = chunks(scenarios.batch_sizes, size)
-    case_work = (lines + _FUND_OVERHEAD) * int(scenarios.batch_sizes.sum()) * scenarios.horizon
-    together = max(1, int(_WORK_PER_TASK * len(pieces) / case_work))
-    plan = [(first, batches) for batches in pieces for first in range(0, len(cases), together)]
-    tasks = [
-        partial(_project_chunk, cases[first : first + together], scenarios, batches, size)
-        for first, batches in plan
-    ]
-    spread = _spread(lines, case_work * len(cases))
-    parts: list[list[_Part]] = [[] for _ in cases]
-    for (first, _), results in zip(plan, workers.run(stage, tasks, spread), strict=True):
-        for offset, part in enumerate(results):
-            parts[first + offset].append(part)
-    return [_assemble(of_case) for of_case in parts]
+    many = max(case.fund.liabilities.lines for case in cases) > _LINES_WORTH_THREADS
+    run = partial(workers.quietly, spread="threads" if many else "in turn")
+    # Cases that shock only the assets share one merging of the liabilities.
+    keys = [(case.fund.liabilities, case.policy.premiums) for case in cases]
+    tasks = {key: partial(MergedLiabilities, *key) for key in keys}
+    merged = dict(zip(tasks, run(list(tasks.values())), strict=True))
+    funds = run(
+        [
+            partial(
+                MergedFund.of,
+                case.fund,
+                case.policy,
+                merged[key].book,
+                case.curve or scenarios.curve,
+                scenarios,
+            )
+            for case, key in zip(cases, keys, strict=True)
+        ]
+    )
+    wholes = _project_funds(funds, [case.keep_scenarios for case in cases], scenarios, workers, stage)
+    return run(
+        [
+            partial(_assemble, case, merged[key], whole)
+            for case, key, whole in zip(cases, keys, wholes, strict=True)
+        ]
+    )
 
 
 def project(fund: Fund, scenarios: ScenarioSet, policy: Policy, workers: Workers | None = None) -> Projection:
-    return project_all([Case(fund, policy, keep_scenarios=True)], scenarios, workers or Workers())[0]
+    case = Case(fund, policy, keep_scenarios=True, value_lines=True)
+    return project_all([case], scenarios, workers or Workers())[0]

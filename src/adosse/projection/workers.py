@@ -45,6 +45,10 @@ class Workers:
             report(stage, done, len(tasks))
             yield result
 
+    def quietly(self, tasks: Sequence[Callable[[], _T]], spread: Spread) -> list[_T]:
+        """The same for work too short to report."""
+        return list(self._results(tasks, spread))
+
     def _results(self, tasks: Sequence[Callable[[], _T]], spread: Spread) -> Iterator[_T]:
         if spread == "in turn" or min(self.count, len(tasks)) <= 1:
             yield from map(single_threaded, tasks)

@@ -5,9 +5,11 @@ from typing import Any
 
 
 def flatten(nested: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """A list becomes one text, and an empty section nothing."""
+    """A list of sections is numbered from 1, any other becomes one text, and an empty section nothing."""
     for name, value in nested.items():
-        if isinstance(value, Mapping):
+        if isinstance(value, list) and value and all(isinstance(item, Mapping) for item in value):
+            yield from flatten({str(place): item for place, item in enumerate(value, 1)}, f"{prefix}{name}.")
+        elif isinstance(value, Mapping):
             yield from flatten(value, f"{prefix}{name}.")
         else:
             yield f"{prefix}{name}", ", ".join(map(str, value)) if isinstance(value, list | tuple) else value

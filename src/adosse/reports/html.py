@@ -6,7 +6,7 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from adosse.analyses.result import Result
-from adosse.reports import charts
+from adosse.reports import capital_charts, charts
 from adosse.reports.flatten import flatten
 from adosse.reports.valuation_view import ValuationView
 from adosse.reports.wording import label
@@ -22,7 +22,8 @@ def write_report(result: Result, path: Path) -> None:
         view=view,
         label=label,
         balance_chart=charts.balance_sheet(result, money),
-        charges_chart=charts.charges(result, money) if view.has_scr else None,
+        capital_charts=capital_charts.capital(result.summary, money) if view.has_scr else None,
+        regime_chart=capital_charts.regime_change(result.summary),
         projection_charts=[
             chart(result, money)
             for chart in (charts.cash_flows, charts.distribution, charts.run_off, charts.yearly_result)

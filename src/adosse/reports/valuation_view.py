@@ -5,12 +5,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from adosse.reports.wording import Money, label, listed, percent
-from adosse.solvency.modules import SHOCKS_OF
-
-_MODULES = {
-    "market": ("interest", "equity"),
-    "life": ("lapse", "expense", "mortality", "longevity", "catastrophe"),
-}
+from adosse.solvency.modules import RISKS_OF, risk_of
 
 
 class Row(NamedTuple):
@@ -18,6 +13,28 @@ class Row(NamedTuple):
     cells: tuple[str, ...]
     depth: int = 0
     strong: bool = False
+
+
+class Block(NamedTuple):
+    title: str
+    headings: tuple[str, ...]
+    rows: list[Row]
+
+
+# The text, key and depth of each line. Those with a star are shown only where they are not 0.
+_BALANCE_SHEET = (
+    ("Assets at market value", "assets", 0),
+    ("Best estimate", "best_estimate", 0),
+    ("deterministic", "best_estimate_deterministic", 1),
+    ("options and guarantees (TVOG)", "tvog", 1),
+    ("of which discretionary benefits", "discretionary_benefits", 1),
+    ("of which in units", "*best_estimate_unit_linked", 1),
+    ("of which counted as surplus funds", "*surplus_funds", 1),
+    ("Risk margin", "risk_margin", 0),
+    ("Deferred tax", "deferred_tax", 0),
+    ("Own funds", "own_funds", 0),
+    ("of which subordinated debt", "*subordinated_debt", 1),
+)
 
 
 @dataclass(frozen=True)
@@ -41,70 +58,146 @@ class ValuationView:
             f"({scenarios['sampling']}, seed {scenarios['seed']})"
         )
 
-    @property
-    def ratio(self) -> tuple[str, str]:
-        scr = self.summary["scr"]
+    @staticmethod
+    def ratio_of(scr: dict[str, Any]) -> tuple[str, str]:
         error = "" if scr["ratio_error"] is None else f"± {100 * scr['ratio_error']:.1f} points"
         return percent(scr["ratio"]), error
 
     @property
     def left_out(self) -> str:
-        left_out = self.summary["scr"]["left_out"]
-        return listed(
-            left_out
-            if self.has_scr
-            else [name for name in left_out if name in ("deferred_tax", "risk_margin")]
-        )
+        return listed(self.summary["scr"]["left_out"] if self.has_scr else ["deferred_tax", "risk_margin"])
 
     @property
     def failed(self) -> list[str]:
         return [label(test["name"]) for test in self.summary["tests"] if not test["passed"]]
 
-    def balance_sheet(self) -> list[Row]:
-        figures = self.summary["balance_sheet"]
+    def _estimate(self, section: dict[str, Any], key: str) -> tuple[str, str]:
+        return self.money(section[key]), self.money.error(section.get(f"{key}_error"))
 
-        def row(text: str, key: str, depth: int = 0, strong: bool = False) -> Row:
-            return Row(
-                text, (self.money(figures[key]), self.money.error(figures.get(f"{key}_error"))), depth, strong
-            )
+    def balance_sheet(self) -> Block:
+        sheet = self.summary["balance_sheet"]
+        rows = [
+            Row(text, self._estimate(sheet, key.lstrip("*")), depth, key == "own_funds")
+            for text, key, depth in _BALANCE_SHEET
+            if key[0] != "*" or sheet[key[1:]]
+        ]
+        return Block(f"Balance sheet, in {self.money.unit}", ("", "error"), rows)
 
+    def _charge(self, text: str, charge: dict[str, Any], depth: int) -> Row:
+        return Row(text, (self.money(charge["gross"]), *self._estimate(charge, "net")), depth)
+
+    def _risk(self, risk: str, every_shock: bool) -> list[Row]:
+        scr = self.summary["scr"]
+        charges, kept = scr["charges"], scr["retained"].get(risk)
+        if not charges[risk]["gross"] and not charges[risk]["net"]:
+            return []
+        shocks = [
+            name for name in charges if risk_of(name) == risk != name and (kept or charges[name]["gross"])
+        ]
         return [
-            row("Assets at market value", "assets"),
-            row("Best estimate", "best_estimate"),
-            row("deterministic", "best_estimate_deterministic", 1),
-            row("options and guarantees (TVOG)", "tvog", 1),
-            row("of which discretionary benefits", "discretionary_benefits", 1),
-            row("Risk margin", "risk_margin"),
-            row("Own funds", "own_funds", strong=True),
+            self._charge(label(risk) + (f" ({label(kept).lower()})" if kept else ""), charges[risk], 1),
+            *(self._charge(label(shock), charges[shock], 2) for shock in shocks if every_shock),
         ]
 
-    def capital(self, every_shock: bool) -> list[Row]:
-        """Cells are the gross charge, the net one, and the error of the last figure."""
-        scr, money = self.summary["scr"], self.money
+    def capital(self, every_shock: bool) -> Block:
+        """Risks with no charge have no row."""
+        scr, money, rows = self.summary["scr"], self.money, []
+        for module, charge in scr["modules"].items():
+            if module not in scr["left_out"]:
+                rows.append(self._charge(label(module), charge, 0))
+                rows += [row for risk in RISKS_OF.get(module, ()) for row in self._risk(risk, every_shock)]
+        rows.append(Row("Basic SCR", (money(scr["basic"]), *self._estimate(scr, "basic_net"))))
+        steps = {
+            "Absorbed by technical provisions": -scr["absorbed_by_provisions"],
+            "Operational": scr["charges"]["operational"]["gross"],
+            "Absorbed by deferred taxes": scr["absorbed_by_tax"] and -scr["absorbed_by_tax"],
+        }
+        rows += [Row(text, (money(amount), "", "")) for text, amount in steps.items() if amount is not None]
+        rows.append(Row("SCR", ("", *self._estimate(scr, "total")), strong=True))
+        return Block(f"Capital, in {money.unit}", ("gross", "net", "error"), rows)
 
-        def row(text: str, charge: dict[str, Any], depth: int) -> Row:
-            return Row(
-                text, (money(charge["gross"]), money(charge["net"]), money.error(charge["net_error"])), depth
-            )
-
-        rows = []
-        for module, risks in _MODULES.items():
-            rows.append(row(label(module), scr["modules"][module], 0))
-            for risk in (risk for risk in risks if risk not in scr["left_out"]):
-                kept = scr["retained"].get(risk)
-                text = label(risk) + (f" ({label(kept).lower()})" if kept else "")
-                rows.append(row(text, scr["charges"][risk], 1))
-                shocks = SHOCKS_OF[risk] if every_shock and len(SHOCKS_OF[risk]) > 1 else ()
-                rows += [row(label(shock), scr["charges"][shock], 2) for shock in shocks]
-        return [
-            *rows,
-            Row(
-                "Basic SCR",
-                (money(scr["basic"]), money(scr["basic_net"]), money.error(scr["basic_net_error"])),
+    def cover(self) -> Block:
+        scr, margin, money = self.summary["scr"], self.summary["solvency_1"], self.money
+        available, tiers = margin["available"], self.summary["own_funds"]["eligible_for_mcr"].values()
+        lines = [("SCR", scr["eligible_own_funds"], scr["total"], scr["ratio"])]
+        lines += [("MCR", sum(tiers), scr["mcr"], scr["mcr_ratio"])] if scr["mcr"] is not None else []
+        lines += [
+            ("Solvency I margin", available, margin["required"], margin["cover"]),
+            (
+                "Solvency I, with unrealised gains",
+                available + margin["unrealised_gains"],
+                margin["required"],
+                margin["cover_with_gains"],
             ),
-            Row("Absorbed by technical provisions", (money(-scr["absorbed_by_provisions"]), "", "")),
-            Row("SCR", ("", money(scr["total"]), money.error(scr["total_error"])), strong=True),
         ]
+        rows = [
+            Row(text, (money(held), money(needed), percent(ratio))) for text, held, needed, ratio in lines
+        ]
+        return Block(f"Cover, in {money.unit}", ("eligible", "required", "ratio"), rows)
+
+    def tiers(self) -> Block:
+        funds = self.summary["own_funds"]
+        uses = ("available", "eligible_for_scr", "eligible_for_mcr")
+        rows = [
+            Row(label(tier), tuple(self.money(funds[use][tier]) for use in uses))
+            for tier in funds["available"]
+        ]
+        return Block(f"Own funds, in {self.money.unit}", ("available", "for the SCR", "for the MCR"), rows)
+
+    def funds(self) -> list[Block]:
+        """None for a study of one fund."""
+        money = self.money
+        rows = [
+            Row(
+                name,
+                (
+                    money(fund["assets"]),
+                    money(fund["best_estimate"]),
+                    money(fund["notional_scr"]) if fund["ring_fenced"] else "",
+                ),
+            )
+            for name, fund in self.summary["funds"].items()
+        ]
+        return [Block(f"Funds, in {money.unit}", ("assets", "best estimate", "notional SCR"), rows)] * (
+            len(rows) > 1
+        )
+
+    def second_regime(self) -> list[Block]:
+        if self.summary["also"] is None:
+            return []
+        both, money = (self.summary, self.summary["also"]), self.money
+        sheets, scrs = ([each[section] for each in both] for section in ("balance_sheet", "scr"))
+        rows = [
+            Row(
+                "Volatility adjustment",
+                tuple(f"{each['curve']['volatility_adjustment'] * 1e4:.0f} bp" for each in both),
+            )
+        ]
+        rows += [
+            Row(label(key), tuple(money(sheet[key]) for sheet in sheets))
+            for key in ("best_estimate", "risk_margin", "deferred_tax", "own_funds")
+        ]
+        if self.has_scr:
+            rows += [
+                Row(f"{label(module)}, net", tuple(money(scr["modules"][module]["net"]) for scr in scrs))
+                for module in ("market", "life")
+            ]
+            rows += [
+                Row(text, tuple(money(scr[key]) for scr in scrs))
+                for text, key in (("SCR", "total"), ("MCR", "mcr"))
+            ]
+            rows.append(Row("Solvency ratio", tuple(percent(scr["ratio"]) for scr in scrs), strong=True))
+        causes = [
+            Row(
+                label(step["cause"]),
+                (money(step["own_funds_change"]), money(step["scr_change"]), *_points(step)),
+            )
+            for step in both[1]["causes"]
+        ]
+        blocks = [Block(f"Regimes, in {money.unit}", tuple(scr["regime"] for scr in scrs), rows)]
+        return blocks + [
+            Block("Change, by cause", ("own funds", "SCR", "ratio, points", "error"), causes)
+        ] * bool(causes)
 
     @property
     def leakage(self) -> str:
@@ -120,3 +213,16 @@ class ValuationView:
             f"{name} {years:.1f}" for name, years in self.summary["durations"].items() if years is not None
         )
         return f"Durations in years: {', '.join(named)}"
+
+    @property
+    def engine(self) -> str:
+        engine, money = self.summary["engine"], self.money
+        text = f"Lines: {engine['lines']:,}; groups: {engine['groups']:,}; projections: {engine['projections']:,}"
+        if engine["clustering_bias"] is None:
+            return text
+        return f"{text}. Clustering moves the best estimate by {money(engine['clustering_bias'])} {money.error(engine['clustering_bias_error'])}"
+
+
+def _points(step: dict[str, Any]) -> tuple[str, str]:
+    change, error = step["ratio_change"], step["ratio_change_error"]
+    return "" if change is None else f"{100 * change:+z.1f}", "" if error is None else f"± {100 * error:.1f}"

@@ -8,6 +8,7 @@ _LABELS = {
     "lapse_mass": "Mass lapse",
     "counterparty": "Counterparty default",
     "mcr": "MCR",
+    "tier_1": "Unrestricted tier 1",
     "profit_sharing_reserve": "Profit-sharing reserve",
     "balance_sheet_closes": "The balance sheet closes",
     "leakage_deterministic": "No leakage in the deterministic scenario",
@@ -19,6 +20,8 @@ NOT_COMPUTED = "not computed"
 def label(name: str) -> str:
     if name.startswith("martingale_"):
         return f"Martingale test: {name.removeprefix('martingale_').replace('_', ' ')}"
+    if name.startswith("currency_"):
+        return name.removeprefix("currency_")
     return _LABELS.get(name, name.replace("_", " ").capitalize())
 
 

@@ -1,7 +1,9 @@
 """A result as an Excel workbook. Numbers stay numbers, and text is never taken for a formula or a link."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -12,17 +14,20 @@ from adosse.reports.flatten import flatten
 
 _LONGEST_TABLE = 20_000  # a longer one would slow every run, and is left to its Parquet file
 _AMOUNT, _RATE, _FINE, _PLAIN = "#,##0", "0.000%", "0.000000", "General"
-# By a column's name or a key's start; what is not here is an amount.
+# By a column's name, a summary key or a template's row; what matches none is an amount.
 _FORMATS = {
-    **dict.fromkeys(
-        ("basic", "valuation", "shocked_up", "shocked_down", "purchase_yield", "scr.ratio"), _RATE
-    ),
-    **dict.fromkeys(("scr.ratio_error", "checks.leakage", "checks.leakage_error"), _RATE),
-    **dict.fromkeys(("mean", "error", "band", "limit"), _FINE),
-    **dict.fromkeys(("checks.leakage_deterministic", "checks.imbalance"), "0.0E+00"),
-    **dict.fromkeys(("durations.bonds", "durations.liabilities", "durations.gap"), "0.00"),
-    "scenarios.seed": _PLAIN,
+    r"(.*\.)?((\w+_)?ratio(_\w+)?|cover\w*|leakage(_error)?|volatility_adjustment)|R06[24]0 Ratio.*": _RATE,
+    r"basic|valuation|shocked_\w+|purchase_yield|spread(_stress)?": _RATE,
+    r"mean|error|band|limit": _FINE,
+    r"checks\.(leakage_deterministic|imbalance)": "0.0E+00",
+    r"durations\.\w+|maturity|modified_duration": "0.00",
+    r"scenarios\.seed": _PLAIN,
 }
+
+
+@cache
+def _format_of(name: str) -> str:
+    return next((code for pattern, code in _FORMATS.items() if re.fullmatch(pattern, name)), _AMOUNT)
 
 
 class _Writer:
@@ -35,12 +40,13 @@ class _Writer:
     def sheet(
         self, name: str, headings: Sequence[str], rows: Iterable[Sequence[Any]], by: str = "column"
     ) -> None:
-        """A number's format goes `by` its "column", by the "key" that starts its row, or by "nothing"."""
+        """A number's format goes `by` its "column", by the "key" or the "code" that starts its row, or by "nothing"."""
         sheet = self._book.add_worksheet(name)
         sheet.freeze_panes(1, 1)
         for column, heading in enumerate(headings):
             sheet.write_string(0, column, heading, self._heading)
-            sheet.set_column(column, column, max(16 if by == "column" else 44, len(heading) + 2))
+            wide = by in ("key", "nothing") or heading == "label"
+            sheet.set_column(column, column, max(44 if wide else 16, len(heading) + 2))
         for number, row in enumerate(rows, start=1):
             for column, cell in enumerate(row):
                 if isinstance(cell, bool):
@@ -48,8 +54,8 @@ class _Writer:
                 elif isinstance(cell, str):
                     sheet.write_string(number, column, cell.encode(errors="backslashreplace").decode())
                 elif cell is not None and math.isfinite(cell):
-                    named = headings[column] if by == "column" else row[0]
-                    code = _PLAIN if by == "nothing" else _FORMATS.get(named, _AMOUNT)
+                    named = {"column": headings[column], "key": row[0]}.get(by) or " ".join(map(str, row[:2]))
+                    code = _PLAIN if by == "nothing" else _format_of(named)
                     sheet.write_number(number, column, cell, self._formats[code])
 
 
@@ -62,5 +68,6 @@ def write_workbook(result: Result, path: Path) -> None:
             if len(table) > _LONGEST_TABLE:
                 writer.sheet(name, [f"These {len(table):,} rows are in tables/{name}.parquet"], [])
             else:
-                writer.sheet(name, list(table.columns), zip(*(table[c].tolist() for c in table), strict=True))
+                rows = zip(*(table[column].tolist() for column in table), strict=True)
+                writer.sheet(name, list(table.columns), rows, by="code" if "S." in name else "column")
         writer.sheet("settings", ("key", "value"), flatten(result.study.provenance.settings), by="nothing")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Literal, Protocol
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from adosse.arrays import Floats, Ints
 from adosse.market.curve import Curve
 
 LONG_TERM = 10  # the term, in years, of the long rate that policyholders watch
+
+# "certain" is the one scenario in which every asset earns the forward rate.
+Measure = Literal["risk_neutral", "certain", "real_world"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +26,8 @@ class Year:
     long_rate: Floats  # [scenario], the ten-year spot rate at t - 1
     growth: Floats  # [index, scenario], the level at t over the level at t - 1
     prices: Floats  # [term, scenario], at t, of 1 paid 1, 2, ... years later
+    price_level: Floats  # [scenario], consumer prices at t over those at 0
+    real_prices: Floats  # as `prices`, of 1 that rises with consumer prices from t on
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +46,7 @@ class Block:
         """The same draws around another curve.
 
         Adding a deterministic function to the short rate multiplies each deflator and price by a
-        deterministic factor, so nothing is simulated again.
+        deterministic factor, so nothing is simulated again. Consumer prices keep their paths.
         """
         if curve is self.curve:
             return self
@@ -53,6 +58,8 @@ class Block:
 def _rescaled(year: Year, ratio: Floats) -> Year:
     t = year.number
     drift = ratio[t - 1] / ratio[t]
+    forward = ratio[t + 1 : t + 1 + len(year.prices), None] / ratio[t]
+    prices = year.prices * forward
     return Year(
         number=t,
         opening_deflator=year.opening_deflator * ratio[t - 1],
@@ -60,12 +67,23 @@ def _rescaled(year: Year, ratio: Floats) -> Year:
         short_rate=(1 + year.short_rate) * drift - 1,
         long_rate=(1 + year.long_rate) * (ratio[t - 1] / ratio[t - 1 + LONG_TERM]) ** (1 / LONG_TERM) - 1,
         growth=year.growth * drift,
-        prices=year.prices * (ratio[t + 1 : t + 1 + len(year.prices), None] / ratio[t]),
+        prices=prices,
+        price_level=year.price_level,
+        real_prices=prices if year.real_prices is year.prices else year.real_prices * forward,
     )
 
 
 class ScenarioSet(Protocol):
     """Scenarios that are made when they are needed, batch by batch."""
+
+    @property
+    def measure(self) -> Measure: ...
+
+    @property
+    def curve(self) -> Curve: ...
+
+    @property
+    def index_names(self) -> tuple[str, ...]: ...
 
     @property
     def horizon(self) -> int: ...

@@ -7,7 +7,7 @@ import numpy as np
 
 from adosse.arrays import Ints
 from adosse.market.curve import Curve
-from adosse.scenarios.block import LONG_TERM, Block, Year
+from adosse.scenarios.block import LONG_TERM, Block, Measure, Year
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,8 @@ class CertaintyEquivalent:
     curve: Curve
     index_names: tuple[str, ...]
     horizon: int
+    inflation: float = 0.0
+    measure: Measure = "certain"
 
     @property
     def batch_sizes(self) -> Ints:
@@ -22,6 +24,8 @@ class CertaintyEquivalent:
 
     def blocks(self, batches: range, size: int, terms: Sequence[int]) -> Iterator[Block]:
         discount = self.curve.discount(np.arange(self.horizon + max(*terms, LONG_TERM) + 1))[:, None]
+        level = (1 + self.inflation) ** np.arange(len(discount), dtype=np.float64)[:, None]
+        real = discount * level
         years = (
             Year(
                 number=t,
@@ -31,6 +35,8 @@ class CertaintyEquivalent:
                 long_rate=(discount[t - 1] / discount[t - 1 + LONG_TERM]) ** (1 / LONG_TERM) - 1,
                 growth=np.tile(discount[t - 1] / discount[t], (len(self.index_names), 1)),
                 prices=discount[t + 1 : t + 1 + terms[t - 1]] / discount[t],
+                price_level=level[t],
+                real_prices=real[t + 1 : t + 1 + terms[t - 1]] / real[t],
             )
             for t in range(1, self.horizon + 1)
         )

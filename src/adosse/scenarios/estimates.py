@@ -1,6 +1,5 @@
 """Monte Carlo means and their standard errors, from sums over independent batches."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,12 +26,16 @@ class BatchSums:
         result: Floats = self.sums.sum(axis=-1) / self.sizes.sum()
         return result
 
-    def error(self, statistic: Callable[[Floats], Floats] = np.asarray) -> Floats:
-        """The standard error of the mean, or of a function of it, by leaving out one batch at a time.
-
-        For the mean of equal batches this jackknife is the usual error of the batches' own means.
-        """
-        others = (self.sums.sum(axis=-1, keepdims=True) - self.sums) / (self.sizes.sum() - self.sizes)
-        values = np.array([statistic(others[..., batch]) for batch in range(len(self.sizes))])
-        result: Floats = np.sqrt((len(self.sizes) - 1) * values.var(axis=0))
+    def left_out(self) -> Floats:
+        """The mean without each batch in turn, which is on the last axis."""
+        result: Floats = (self.sums.sum(axis=-1, keepdims=True) - self.sums) / (self.sizes.sum() - self.sizes)
         return result
+
+    def error(self) -> Floats:
+        """The standard error of the mean. For equal batches, it is the usual one of their own means."""
+        return jackknife_error(self.left_out())
+
+
+def jackknife_error(left_out: Floats) -> Floats:
+    """The standard error of a figure, from its values without each batch in turn."""
+    return np.asarray(np.sqrt((left_out.shape[-1] - 1) * left_out.var(axis=-1)))

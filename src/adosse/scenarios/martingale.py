@@ -31,7 +31,7 @@ class MartingaleTest:
         return bool(np.all(np.abs(self.mean - 1) <= self.limit))
 
 
-def _deflated_prices(block: Block) -> Floats:
+def _deflated_prices(block: Block, breakeven: float | None) -> Floats:
     """Shape [test, year, scenario]."""
     dates = np.arange(1, len(block.years) + 1)[:, None]
     deflators = np.array([year.deflator for year in block.years])
@@ -40,16 +40,21 @@ def _deflated_prices(block: Block) -> Floats:
         for term in BOND_TERMS
     ]
     indices = np.cumprod([year.growth for year in block.years], axis=0).swapaxes(0, 1)
+    if breakeven is not None:
+        term = BOND_TERMS[1]
+        indexed = np.array([year.price_level * year.real_prices[term - 1] for year in block.years])
+        today = block.curve.discount(dates + term) * (1 + breakeven) ** (dates + term)
+        indices = np.concatenate([indices, [indexed / today]])
     result: Floats = deflators * np.array(
         [np.ones_like(deflators) / block.curve.discount(dates), *bonds, *indices]
     )
     return result
 
 
-def sum_deflated_prices(scenarios: ScenarioSet, batches: range) -> BatchSums:
-    """The sums that the tests need from some of the batches."""
+def sum_deflated_prices(scenarios: ScenarioSet, batches: range, breakeven: float | None = None) -> BatchSums:
+    """The sums that the tests need from some of the batches. A `breakeven` adds an indexed bond, last."""
     blocks = scenarios.blocks(batches, 1024, [max(BOND_TERMS)] * scenarios.horizon)
-    prices = np.concatenate([_deflated_prices(block) for block in blocks], axis=-1)
+    prices = np.concatenate([_deflated_prices(block, breakeven) for block in blocks], axis=-1)
     return BatchSums.of(prices, scenarios.batch_sizes[batches.start : batches.stop])
 
 

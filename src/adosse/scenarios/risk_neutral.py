@@ -7,7 +7,8 @@ import numpy as np
 from adosse.arrays import Floats, Ints
 from adosse.market.curve import Curve
 from adosse.models.economy import FACTORS, FIRST_INDEX, RATE_INTEGRAL, Economy
-from adosse.scenarios.block import LONG_TERM, Block, Year
+from adosse.models.g2pp import G2pp
+from adosse.scenarios.block import LONG_TERM, Block, Measure, Year
 from adosse.scenarios.sampling import Sampling
 
 # What the principal components are taken of. These weights sketch a life fund, whose value lies in its
@@ -16,10 +17,26 @@ _RUN_OFF_YEARS = 20.0
 _INDEX_WEIGHT = 0.15
 
 
+class _Bonds:
+    """Zero-coupon bonds, with `exposure` times a nominal bond's exposure to the two factors."""
+
+    def __init__(self, levels: Floats, rates: G2pp, exposure: float) -> None:
+        self._levels = levels[..., None]
+        self._exposures = exposure * rates.bond_exposures(np.arange(1, levels.shape[1] + 1))[..., None]
+
+    def log_prices(self, states: Floats, date: int, which: int | slice) -> Floats:
+        (x, y), exposures = states[date, FACTORS], self._exposures
+        result: Floats = self._levels[date, which] - exposures[which, 0] * x - exposures[which, 1] * y
+        return result
+
+
 class RiskNeutralScenarios:
+    measure: Measure = "risk_neutral"
+
     def __init__(self, curve: Curve, economy: Economy, horizon: int, sampling: Sampling) -> None:
         self.curve = curve
         self.economy = economy
+        self.index_names = tuple(economy.indices)
         self.horizon = horizon
         self.sampling = sampling
         loadings = economy.loadings(horizon)
@@ -37,34 +54,45 @@ class RiskNeutralScenarios:
         flat = self._loadings.reshape(dates * width, dimensions)
         states = np.hstack([flat @ self.sampling.normals(batch, dimensions).T for batch in batches])
         states = states.reshape(dates, width, -1)
-        levels = self.economy.rates.log_bond_levels(self.curve, self.horizon, max(*terms, LONG_TERM))
+        longest = max(*terms, LONG_TERM)
+        rates, inflation = self.economy.rates, self.economy.inflation
+        nominal = _Bonds(rates.log_bond_levels(self.curve, self.horizon, longest), rates, 1.0)
+        real = None
+        if inflation:
+            levels = inflation.log_bond_levels(rates, self.curve, self.horizon, longest)
+            real = _Bonds(levels, rates, 1 - inflation.rate_sensitivity)
         for start in range(0, states.shape[-1], size):
-            yield self._block(states[..., start : start + size], levels[..., None], terms)
+            yield self._block(states[..., start : start + size], nominal, real, terms)
 
-    def _block(self, states: Floats, levels: Floats, terms: Sequence[int]) -> Block:
-        exposures = self.economy.rates.bond_exposures(np.arange(1, levels.shape[1] + 1))[..., None]
+    def _price_levels(self, states: Floats) -> Floats:
+        if self.economy.inflation is None:
+            return np.ones_like(states[:, 0])
+        noise = states[:, -1] - self._half_variance[:, -1]
+        variance = 2 * self._half_variance[:, RATE_INTEGRAL]
+        return self.economy.inflation.price_levels(states[:, RATE_INTEGRAL], variance, noise)
+
+    def _block(self, states: Floats, nominal: _Bonds, real: _Bonds | None, terms: Sequence[int]) -> Block:
         discount = self.curve.discount(np.arange(self.horizon + 1))[:, None]
         deflators = discount * np.exp(-states[:, RATE_INTEGRAL] - self._half_variance[:, RATE_INTEGRAL])
-        indices = np.exp(states[:, FIRST_INDEX:] - self._half_variance[:, FIRST_INDEX:]) / deflators[:, None]
+        which = slice(FIRST_INDEX, FIRST_INDEX + len(self.index_names))
+        indices = np.exp(states[:, which] - self._half_variance[:, which]) / deflators[:, None]
+        price_levels = self._price_levels(states)
 
-        def log_prices(date: int, which: int | slice) -> Floats:
-            x, y = states[date, FACTORS]
-            result: Floats = levels[date, which] - exposures[which, 0] * x - exposures[which, 1] * y
-            return result
-
-        years = (
-            Year(
+        def year(t: int) -> Year:
+            prices = np.exp(nominal.log_prices(states, t, slice(terms[t - 1])))
+            return Year(
                 number=t,
                 opening_deflator=deflators[t - 1],
                 deflator=deflators[t],
-                short_rate=np.expm1(-log_prices(t - 1, 0)),
-                long_rate=np.expm1(-log_prices(t - 1, LONG_TERM - 1) / LONG_TERM),
+                short_rate=np.expm1(-nominal.log_prices(states, t - 1, 0)),
+                long_rate=np.expm1(-nominal.log_prices(states, t - 1, LONG_TERM - 1) / LONG_TERM),
                 growth=indices[t] / indices[t - 1],
-                prices=np.exp(log_prices(t, slice(terms[t - 1]))),
+                prices=prices,
+                price_level=price_levels[t],
+                real_prices=np.exp(real.log_prices(states, t, slice(terms[t - 1]))) if real else prices,
             )
-            for t in range(1, self.horizon + 1)
-        )
-        return Block(self.curve, tuple(self.economy.indices), tuple(years))
+
+        return Block(self.curve, self.index_names, tuple(map(year, range(1, self.horizon + 1))))
 
 
 def _principal_axes(loadings: Floats, economy: Economy) -> Floats:

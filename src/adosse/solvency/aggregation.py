@@ -1,63 +1,70 @@
-"""From the loss under each shock to the SCR."""
+"""From the loss under each shock to the basic SCR and what technical provisions absorb of it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from adosse.solvency.modules import SHOCKS_OF
+from adosse.arrays import Floats
+from adosse.solvency.modules import RISKS_OF, SHOCKS_OF, risk_of
 from adosse.solvency.regime import Correlation, Regime
 
-
-class Charge(NamedTuple):
-    """A fall in own funds. The gross one holds the value of discretionary benefits fixed (art. 83, 206)."""
-
-    gross: float
-    net: float
-
-
-NO_CHARGE = Charge(0.0, 0.0)
+# A fall in own funds, gross then net, on the first axis. The gross one holds the value of discretionary
+# benefits fixed (art. 83 and 206).
+Charge = Floats
+GROSS, NET = 0, 1
 
 
 @dataclass(frozen=True)
 class Capital:
-    charges: dict[str, Charge]  # of shocks, sub-modules and modules
-    retained: dict[str, str]  # the shock kept for interest and for lapses
-    basic: Charge
-    absorbed: float  # by technical provisions
-
-    @property
-    def total(self) -> float:
-        return self.basic.gross - self.absorbed
+    charges: dict[str, Charge]  # of shocks, risks, modules, and "basic"
+    contributions: dict[str, Charge]  # of each risk to the basic SCR, by Euler's rule
+    absorbed: float
 
 
-def _combine(charges: list[Charge], matrix: ArrayLike) -> Charge:
-    gross, net = (float(np.sqrt(side @ np.asarray(matrix) @ side)) for side in np.array(charges).T)
-    return Charge(gross, net)
+def combine(charges: Mapping[str, Charge], correlation: Correlation) -> tuple[Charge, dict[str, Charge]]:
+    """The aggregate, and each risk's share of it. Charges may have more axes; one that is absent is nil."""
+    nil = np.zeros_like(next(iter(charges.values()), np.zeros(2)))
+    each = np.array([charges.get(risk, nil) for risk in correlation.risks])
+    parts = each * np.tensordot(correlation.matrix, each, 1)
+    square = np.maximum(parts.sum(axis=0), 0.0)
+    shares = np.divide(parts, square, out=np.zeros_like(parts), where=square > 0)
+    return np.sqrt(square), dict(zip(correlation.risks, shares, strict=True))
 
 
-def _module(charges: Mapping[str, Charge], correlation: Correlation) -> Charge:
-    return _combine([charges.get(risk, NO_CHARGE) for risk in correlation.risks], correlation.matrix)
+def absorption(basic: Charge, discretionary_benefits: Floats | float) -> Floats:
+    """Art. 206."""
+    return np.asarray(np.maximum(np.minimum(basic[GROSS] - basic[NET], discretionary_benefits), 0.0))
 
 
-def aggregate(losses: Mapping[str, Charge], discretionary_benefits: float, regime: Regime) -> Capital:
+def retain(losses: Mapping[str, Charge]) -> dict[str, str]:
+    """For interest and for lapses, the shock with the largest net charge (art. 142(7) and 165(2))."""
+    return {
+        risk: max(SHOCKS_OF[risk], key=lambda shock: tuple(np.maximum(losses[shock], 0.0)[::-1]))
+        for risk in ("interest", "lapse")
+        if all(shock in losses for shock in SHOCKS_OF[risk])
+    }
+
+
+def aggregate(
+    losses: Mapping[str, Charge], retained: Mapping[str, str], discretionary_benefits: float, regime: Regime
+) -> Capital:
     """`losses` maps shocks to falls in own funds, negative for a gain. One that is absent is left out."""
-    charges = {name: Charge(max(loss.gross, 0.0), max(loss.net, 0.0)) for name, loss in losses.items()}
-    retained = {}
-    for risk in ("interest", "lapse"):
-        if all(shock in charges for shock in SHOCKS_OF[risk]):
-            # The largest net charge decides for the gross one too (art. 142(7) and 165(2)).
-            retained[risk] = max(
-                SHOCKS_OF[risk], key=lambda shock: (charges[shock].net, charges[shock].gross)
-            )
-            charges[risk] = charges[retained[risk]]
+    charges = {name: np.maximum(loss, 0.0) for name, loss in losses.items()}
+    currencies = [charge for name, charge in charges.items() if risk_of(name) == "currency"]
+    charges |= {risk: charges[shock] for risk, shock in retained.items()}
+    if currencies:
+        charges["currency"] = np.sum(currencies, axis=0)
     if all(shock in charges for shock in SHOCKS_OF["equity"]):
-        rho = regime.equity.correlation
-        charges["equity"] = _combine([charges[shock] for shock in SHOCKS_OF["equity"]], [[1, rho], [rho, 1]])
-    market = "market_up" if retained.get("interest") == "interest_up" else "market_down"
-    charges["market"] = _module(charges, regime.correlations[market])
-    charges["life"] = _module(charges, regime.correlations["life"])
-    basic = _module(charges, regime.correlations["basic"])
-    return Capital(charges, retained, basic, max(min(basic.gross - basic.net, discretionary_benefits), 0.0))
+        first, *others = (charges[shock] for shock in SHOCKS_OF["equity"])
+        rest = np.sum(others, axis=0)
+        charges["equity"] = np.sqrt(first**2 + 2 * regime.equity.correlation * first * rest + rest**2)
+    matrices, rises = regime.correlations, retained.get("interest") == "interest_up"
+    charges["market"], in_market = combine(charges, matrices.market_up if rises else matrices.market_down)
+    charges["life"], in_life = combine(charges, matrices.life)
+    charges["basic"], in_basic = combine(charges, matrices.basic)
+    shares = {"counterparty": in_basic["counterparty"]}
+    for module, within in (("market", in_market), ("life", in_life)):
+        shares |= {risk: in_basic[module] * within[risk] for risk in RISKS_OF[module]}
+    contributions = {risk: share * charges["basic"] for risk, share in shares.items() if risk in charges}
+    return Capital(charges, contributions, float(absorption(charges["basic"], discretionary_benefits)))

@@ -1,31 +1,37 @@
 """The economic balance sheet that a projection gives."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from adosse.accounts.ledger import Value
 from adosse.arrays import Floats
 
 
-@dataclass(frozen=True)
-class Balance:
+class Balance(NamedTuple):
     assets: float
     best_estimate: float
     discretionary_benefits: float
-    tax: float
-    shareholders: float
+    unit_linked: float
     leakage: float  # opening assets less the value of all that is paid to anyone
 
     @classmethod
-    def of(cls, assets: float, values: Floats, add_adverse_leakage: bool) -> "Balance":
+    def of(cls, assets: float, values: Floats, add_adverse_leakage: bool = False) -> "Balance":
         """`values` holds the mean of each `Value`. Adverse leakage is value that reached no one."""
-        best_estimate, tax, shareholders = (
-            float(values[which]) for which in (Value.BEST_ESTIMATE, Value.TAX, Value.SHAREHOLDERS)
-        )
-        leakage = assets - best_estimate - tax - shareholders
+        best_estimate = float(values[Value.BEST_ESTIMATE])
+        leakage = assets - best_estimate - float(values[Value.TAX] + values[Value.SHAREHOLDERS])
         if add_adverse_leakage:
             best_estimate += max(leakage, 0.0)
-        return cls(assets, best_estimate, float(values[Value.DISCRETIONARY]), tax, shareholders, leakage)
+        return cls(
+            assets,
+            best_estimate,
+            float(values[Value.DISCRETIONARY]),
+            float(values[Value.UNIT_LINKED]),
+            leakage,
+        )
+
+    @classmethod
+    def total(cls, balances: list["Balance"]) -> "Balance":
+        return cls(*map(sum, zip(*balances, strict=True)))
 
     @property
-    def own_funds(self) -> float:
+    def net_assets(self) -> float:
         return self.assets - self.best_estimate

@@ -1,78 +1,147 @@
-"""The projections that a valuation needs: the base, and one or two for each shock."""
+"""The projections that a valuation needs: for each fund the base, and at most two for each shock."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from functools import cached_property, reduce
+from operator import add
 
 import numpy as np
 
-from adosse.analyses.study import Study
+from adosse.analyses.valuation.basis import Basis
+from adosse.analyses.valuation.projector import Projector, Run, signature
 from adosse.arrays import Flags
-from adosse.projection.runner import Case, Projection, project_all
-from adosse.projection.workers import Workers
-from adosse.scenarios.block import ScenarioSet
-from adosse.solvency import shocks
-from adosse.solvency.modules import SHOCKS_OF
+from adosse.market.curve import Curve
+from adosse.projection.fund import Fund
+from adosse.projection.runner import Case
+from adosse.solvency import life_shocks
+from adosse.solvency.concentration import concentration
+from adosse.solvency.counterparty import counterparty_charge, loss_given_default
+from adosse.solvency.interest import shocked_curve
+from adosse.solvency.market_shocks import Fall, market_falls, on_shocked_curve
+from adosse.solvency.modules import SHOCKS_OF, risk_of
+from adosse.solvency.terms import SolvencyTerms
 
-# A line is hurt when its best estimate rises by more than rounding: this share of its reserve.
+# A line is hurt when its best estimate rises by more than rounding: this share of it.
 _HURT = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
-    assets: float  # at market value, after the shock
-    projection: Projection
-
-
-@dataclass(frozen=True, eq=False)
 class Runs:
-    base: Run
-    shocked: dict[str, Run]  # the base run itself, where a shock finds nothing to hurt
-    hurt: dict[str, Flags]  # the model points on which each selective shock falls
+    """Lists are by fund, but for those of `formulas`, which are by pool."""
+
+    base: list[Run]
+    shocked: dict[str, list[Run]]  # the base run itself, where a shock finds nothing to hurt
+    hurt: dict[str, list[Flags]]  # the lines on which each selective shock falls
+    formulas: dict[str, list[float]]  # the gross charges that need no projection
+
+    @cached_property
+    def entity(self) -> Run:
+        return reduce(add, self.base)
 
 
-def _run(
-    cases: dict[str, Case], study: Study, scenarios: ScenarioSet, workers: Workers, stage: str
-) -> dict[str, Run]:
-    projections = project_all(list(cases.values()), scenarios, workers, stage)
-    return {
-        name: Run(case.fund.assets.market_value(case.curve or study.curves.valuation), projection)
-        for (name, case), projection in zip(cases.items(), projections, strict=True)
-    }
+@dataclass
+class _Plan:
+    basis: Basis
+    terms: SolvencyTerms
+    cases: dict[Hashable, Case] = field(default_factory=dict)
+    keys: dict[str, dict[int, Hashable]] = field(default_factory=dict)  # by shock, then by the funds exposed
+    formulas: dict[str, list[float]] = field(default_factory=dict)
+
+    def wants(self, shock: str) -> bool:
+        return risk_of(shock) not in self.terms.leave_out
+
+    def add(
+        self,
+        shock: str,
+        number: int,
+        fund: Fund | None,
+        key: Hashable,
+        curve: Curve | None = None,
+        lines: bool = False,
+    ) -> None:
+        """`fund` is None if it has nothing exposed."""
+        if self.wants(shock):
+            exposed, base = self.keys.setdefault(shock, {}), self.basis.curves.valuation
+            exposed.pop(number, None)
+            if fund is not None:
+                exposed[number] = (signature(base), number, shock, key)
+                self.cases[exposed[number]] = Case(
+                    fund, self.basis.funds[number].policy, curve or base, False, lines
+                )
+
+    def add_fall(self, shock: str, number: int, fall: Fall) -> None:
+        self.add(shock, number, fall.on(self.basis.funds[number].fund), fall.key())
+
+    def add_fund_shocks(self, number: int) -> None:
+        managed, curves, regime = self.basis.funds[number], self.basis.curves, self.basis.regime
+        for direction in ("up", "down") if self.wants("interest") else ():
+            curve = shocked_curve(curves, regime, direction)
+            moved = on_shocked_curve(managed.fund, curves.valuation, curve)
+            self.add(f"interest_{direction}", number, moved, signature(curve), curve)
+        for shock, fall in market_falls(managed.fund, curves.valuation, regime, self.terms).items():
+            self.add_fall(shock, number, fall)
+        self.add("expense", number, life_shocks.expense_shock(managed, regime.life), regime.life)
+        self.add("revision", number, life_shocks.revision_shock(managed, regime.life), regime.life)
+
+    def add_pool_shocks(self, pool: list[int]) -> None:
+        """These two are formulas. One projection of a loss of that size tells what profit sharing takes."""
+        funds, regime = [self.basis.funds[number] for number in pool], self.basis.regime
+        charge, falls = concentration(
+            [each.fund for each in funds], self.basis.curves.valuation, regime.concentration
+        )
+        default = counterparty_charge(
+            [party for each in funds for party in each.counterparties], regime.counterparty
+        )
+        at_stake = [
+            sum(loss_given_default(party, regime.counterparty) for party in each.counterparties)
+            for each in funds
+        ]
+        self.formulas.setdefault("concentration", []).append(charge)
+        self.formulas.setdefault("counterparty", []).append(default)
+        for number, fall, own in zip(pool, falls, at_stake, strict=True):
+            self.add_fall("concentration", number, fall)
+            self.add_fall(
+                "counterparty", number, Fall(write_off=default * own / sum(at_stake) if own else 0.0)
+            )
 
 
-def _whole_fund_cases(study: Study) -> dict[str, Case]:
-    fund, policy, basis = study.fund, study.policy, study.basis
-    interest = shocks.interest_shocks(fund, study.curves, basis.regime)
-    funds = shocks.equity_shocks(fund, basis.regime, basis.symmetric_adjustment)
-    funds["expense"] = shocks.expense_shock(fund, basis.regime.life)
-    cases = {name: Case(shocked.fund, policy, shocked.curve) for name, shocked in interest.items()}
-    return cases | {name: Case(shocked, policy) for name, shocked in funds.items() if shocked is not None}
-
-
-def run_shocks(study: Study, scenarios: ScenarioSet, workers: Workers, scr: bool) -> Runs:
+def run_shocks(basis: Basis, terms: SolvencyTerms, projector: Projector, scr: bool) -> Runs:
     """A selective shock first falls on every line. If it hurts only some, it is run again on those alone."""
-    risks = [risk for risk in SHOCKS_OF if scr and risk not in study.basis.leave_out]
-    wanted = [shock for risk in risks for shock in SHOCKS_OF[risk]]
-    reserve = study.fund.liabilities.points.reserve
-    selective = shocks.policy_shocks(study.fund, study.basis.regime.life)
-    selective = {name: shock for name, shock in selective.items() if name in wanted}
+    plan, life = _Plan(basis, terms, basis.base_cases()), basis.regime.life
+    base_keys, numbers = list(plan.cases), range(len(basis.funds)) if scr else range(0)
+    selective = [
+        (shock, number, exposed, on)
+        for number in numbers
+        for shock, (exposed, on) in life_shocks.policy_shocks(basis.funds[number], life).items()
+        if plan.wants(shock)
+    ]
+    for number in numbers:
+        plan.add_fund_shocks(number)
+    for pool in basis.pools if scr else ():
+        plan.add_pool_shocks(pool)
+    for shock, number, exposed, on in selective:
+        plan.add(shock, number, on(exposed) if exposed.any() else None, life, lines=True)
+    projector.run(plan.cases, "Projecting")
 
-    cases = {"base": Case(study.fund, study.policy, keep_scenarios=True)}
-    cases |= {name: case for name, case in _whole_fund_cases(study).items() if name in wanted}
-    cases |= {
-        name: Case(shock(np.full(len(reserve), True)), study.policy) for name, shock in selective.items()
-    }
-    runs = _run(cases, study, scenarios, workers, "Projecting")
+    base, hurt = [projector.done[key] for key in base_keys], dict[str, list[Flags]]()
+    for shock, number, exposed, on in selective:
+        before = base[number].projection.line_values
+        after = projector.done[plan.keys[shock][number]].projection.line_values if exposed.any() else before
+        lines = exposed & (after - before > _HURT * np.abs(before))
+        hurt.setdefault(shock, []).append(lines)
+        if (lines != exposed).any():
+            plan.add(shock, number, on(lines) if lines.any() else None, (life, "hurt"))
+    projector.run(plan.cases, "Shocking the policies that are hurt")
 
-    base = runs["base"]
-    hurt = {
-        name: runs[name].projection.line_values - base.projection.line_values > _HURT * reserve
-        for name in selective
+    order = [
+        shock
+        for risk in SHOCKS_OF
+        for shock in SHOCKS_OF[risk] or sorted(plan.keys)
+        if risk_of(shock) == risk
+    ]
+    shocked = {
+        shock: [projector.done[plan.keys[shock].get(number, base_keys[number])] for number in numbers]
+        for shock in order
+        if shock in plan.keys
     }
-    runs |= {name: base for name, lines in hurt.items() if not lines.any()}
-    cases = {
-        name: Case(selective[name](lines), study.policy)
-        for name, lines in hurt.items()
-        if lines.any() and not lines.all()
-    }
-    runs |= _run(cases, study, scenarios, workers, "Shocking the policies that are hurt")
-    return Runs(base, {name: runs.get(name, base) for name in wanted}, hurt)
+    return Runs(base, shocked, hurt, plan.formulas)

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from adosse.accounts.ledger import Payout
-from adosse.accounts.lines import Lines
+from adosse.accounts.ledger import SIGNS, Payout, Value
+from adosse.accounts.lines import AT_OPENING, Lines
 from adosse.arrays import Floats
 from adosse.projection.runner import Projection
 
@@ -19,15 +19,18 @@ def cash_flows(lines: Lines, payouts: Floats) -> pd.DataFrame:
     """Outgo is positive. `liability_flow` is what the best estimate values; tax is outside it."""
     at_horizon = np.arange(len(lines.tax)) == len(lines.tax) - 1
     parts = {
-        "premiums": -lines.premiums,
-        "deaths": lines.deaths,
-        "surrenders": lines.surrenders,
+        "premiums": -lines.premiums - lines.unit_premiums,
+        "deaths": lines.deaths + lines.unit_deaths,
+        "maturities": lines.maturities + lines.unit_maturities,
+        "surrenders": lines.surrenders + lines.unit_surrenders,
+        "annuities": lines.annuity_advances + lines.annuity_payments,
         "social_levies": lines.social_levies,
-        "expenses": lines.expenses,
-        "investment_expenses": lines.investment_expenses,
-        "paid_at_horizon": at_horizon * (payouts[Payout.RESERVES] + payouts[Payout.SURPLUS]),
+        "expenses": lines.expenses + lines.unit_expenses,
+        "investment_expenses": lines.investment_expenses + lines.trading_costs,
+        "paid_at_horizon": at_horizon
+        * (payouts[Payout.RESERVES] + payouts[Payout.SURPLUS] + payouts[Payout.UNITS]),
     }
-    others = {"tax": lines.tax, "shareholders": at_horizon * payouts[Payout.SHAREHOLDERS]}
+    others = {"tax": lines.tax, "shareholders": lines.dividends + at_horizon * payouts[Payout.SHAREHOLDERS]}
     return _by_year(parts | {"liability_flow": np.sum(list(parts.values()), axis=0)} | others, first=1)
 
 
@@ -36,15 +39,18 @@ def income_statement(lines: Lines) -> pd.DataFrame:
     columns = {
         "cash_interest": lines.cash_interest,
         "bond_income": lines.bond_income,
+        "dividends_and_rents": lines.holdings_income,
         "realised_gains": lines.realised_gains,
         "asset_provisions": -lines.provision_charge,
-        "investment_expenses": -lines.investment_expenses,
+        "investment_expenses": -lines.investment_expenses - lines.trading_costs,
         "gross_interest_credited": -lines.net_interest - lines.management_loadings,
         "profit_sharing_released": lines.profit_sharing_released,
         "profit_sharing_added": -lines.profit_sharing_added,
         "loadings": lines.management_loadings + lines.acquisition_loadings,
         "penalties": lines.penalties,
         "expenses": -lines.expenses,
+        "annuity_result": lines.annuity_result,
+        "unit_linked_result": lines.unit_result,
         "tax": lines.notional_tax - lines.tax,
         "result": lines.result,
     }
@@ -64,6 +70,8 @@ def statutory_balance_sheet(lines: Lines) -> pd.DataFrame:
         "capitalisation_reserve": lines.capitalisation_reserve,
         "own_funds": lines.own_funds,
         "market_assets": lines.bonds_market + lines.holdings_market + lines.cash,
+        "annuity_reserves": lines.annuity_reserves,
+        "unit_reserves": lines.unit_reserves,
         "policies": lines.policies,
     }
     return _by_year(columns, first=0)
@@ -72,6 +80,5 @@ def statutory_balance_sheet(lines: Lines) -> pd.DataFrame:
 def liability_duration(projection: Projection) -> float:
     """Macaulay's duration of the deflated flows that make up the best estimate."""
     flows = cash_flows(projection.deflated, projection.deflated_payouts)
-    # Premiums and investment expenses fall at the start of their year.
-    early = (flows["premiums"] + flows["investment_expenses"]).sum()
+    early = SIGNS[Value.BEST_ESTIMATE, :AT_OPENING] @ projection.deflated.rows[:AT_OPENING].sum(axis=1)
     return float(((flows["year"] * flows["liability_flow"]).sum() - early) / flows["liability_flow"].sum())

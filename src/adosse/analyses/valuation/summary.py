@@ -2,29 +2,45 @@
 
 from typing import Any
 
-from adosse.analyses.study import Study
 from adosse.analyses.valuation.balance import Balance
 from adosse.analyses.valuation.figures import Figures
 from adosse.analyses.valuation.statements import liability_duration
 from adosse.projection.runner import Projection
-from adosse.solvency.modules import MODULES, SHOCKS_OF, UNAVAILABLE, UNAVAILABLE_CHARGES
+from adosse.solvency.modules import MODULES, SHOCKS_OF, risk_of
+from adosse.solvency.own_funds import Tiers
+from adosse.solvency.requirements import Minimum, solvency_1
+
+_ESTIMATED = ("discretionary_benefits", "best_estimate_unit_linked", "surplus_funds", "risk_margin")
+_DERIVED = ("technical_provisions", "deferred_tax", "excess_of_assets", "own_funds")
 
 
-def balance_sheet(study: Study, figures: Figures, deterministic: Balance) -> dict[str, Any]:
-    assets = study.fund.assets
+def _with_errors(figures: Figures, *names: str) -> dict[str, Any]:
+    return {key: value for name in names for key, value in figures.with_error(name).items()}
+
+
+def _assets(figures: Figures) -> dict[str, float]:
+    funds, curve = [managed.fund for managed in figures.basis.funds], figures.basis.curves.valuation
     return {
-        "assets": deterministic.assets,
-        "bonds": float(assets.bonds.market_values(study.curves.valuation).sum()),
-        "holdings": float(assets.holdings.market_value.sum()),
-        "cash": assets.cash,
-        **figures.with_error("best_estimate"),
+        "bonds": sum(float(fund.assets.bonds.market_values(curve).sum()) for fund in funds),
+        "holdings": sum(float(fund.assets.holdings.market_value.sum()) for fund in funds),
+        "cash": sum(fund.assets.cash for fund in funds),
+        "units": sum(float(fund.liabilities.unit_reserves().sum()) for fund in funds),
+        "other_assets": sum(figures.assessment.facts.other_assets),
+    }
+
+
+def balance_sheet(figures: Figures, deterministic: Balance) -> dict[str, Any]:
+    assets, best_estimate = _assets(figures), figures.with_error("best_estimate")
+    return {
+        "assets": sum(assets.values()),
+        **assets,
+        **best_estimate,
         "best_estimate_deterministic": deterministic.best_estimate,
-        "tvog": figures.estimates["best_estimate"] - deterministic.best_estimate,
-        "tvog_error": figures.errors["best_estimate"],
-        **figures.with_error("discretionary_benefits"),
-        "risk_margin": None,
-        "deferred_tax": None,
-        **figures.with_error("own_funds"),
+        "tvog": best_estimate["best_estimate"] - deterministic.best_estimate,
+        "tvog_error": best_estimate["best_estimate_error"],
+        **_with_errors(figures, *_ESTIMATED),
+        "subordinated_debt": sum(figures.assessment.terms.subordinated),
+        **_with_errors(figures, *_DERIVED),
     }
 
 
@@ -36,33 +52,105 @@ def checks(figures: Figures, deterministic: Balance, projections: list[Projectio
     }
 
 
-def durations(study: Study, base: Projection) -> dict[str, Any]:
-    bonds, liabilities = study.fund.assets.bonds.duration(study.curves.valuation), liability_duration(base)
+def durations(figures: Figures) -> dict[str, Any]:
+    curve, held = (
+        figures.basis.curves.valuation,
+        [managed.fund.assets.bonds for managed in figures.basis.funds],
+    )
+    values = [float(each.market_values(curve).sum()) for each in held]
+    weighted = sum(value * (each.duration(curve) or 0.0) for value, each in zip(values, held, strict=True))
+    bonds, liabilities = (
+        weighted / sum(values) if any(values) else None,
+        liability_duration(figures.runs.entity.projection),
+    )
     return {"bonds": bonds, "liabilities": liabilities, "gap": None if bonds is None else liabilities - bonds}
 
 
-def _charges(figures: Figures, names: list[str]) -> dict[str, Any]:
+def _charges(figures: Figures, names: list[str], suffix: str = "") -> dict[str, Any]:
     return {
-        name: figures.with_error(f"{name}.gross", "gross") | figures.with_error(f"{name}.net", "net")
+        name: figures.with_error(f"{name}{suffix}.gross", "gross")
+        | figures.with_error(f"{name}{suffix}.net", "net")
         for name in dict.fromkeys(names)
     }
 
 
-def scr(study: Study, figures: Figures) -> dict[str, Any]:
-    computed = "total" in figures.estimates
-    risks = [name for risk, shocks in SHOCKS_OF.items() for name in (risk, *shocks)]
+def scr(figures: Figures) -> dict[str, Any]:
+    assessment = figures.assessment
+    run = {risk: [shock for shock in figures.runs.shocked if risk_of(shock) == risk] for risk in SHOCKS_OF}
     return {
-        "regime": study.basis.regime.name,
-        **figures.with_error("total"),
-        **figures.with_error("ratio"),
-        "left_out": [
-            name for name in MODULES if not computed or name in UNAVAILABLE or name in study.basis.leave_out
-        ],
-        **figures.with_error("basic"),
-        **figures.with_error("basic_net"),
-        **figures.with_error("absorbed_by_provisions"),
-        "mcr": None,
-        "retained": {risk: figures.retained.get(risk) for risk in ("interest", "lapse")},
-        "modules": _charges(figures, ["market", "life"]),
-        "charges": _charges(figures, [*risks, *UNAVAILABLE_CHARGES]),
+        "regime": figures.basis.regime.name,
+        **_with_errors(figures, "total", "ratio", "eligible_own_funds"),
+        "left_out": [name for name in MODULES if not assessment.has(name)],
+        **_with_errors(
+            figures, "basic", "basic_net", "absorbed_by_provisions", "absorbed_by_tax", "mcr", "mcr_ratio"
+        ),
+        "retained": {risk: assessment.retained.get(risk) for risk in ("interest", "lapse")},
+        "modules": _charges(figures, ["market", "counterparty", "life"]),
+        "charges": _charges(
+            figures, [*(name for risk in run for name in (risk, *SHOCKS_OF[risk], *run[risk])), "operational"]
+        ),
+        "contributions": _charges(figures, list(SHOCKS_OF), ".share"),
+        "mcr_parts": {name: figures.get(f"mcr.{name}") for name in Minimum._fields[:-1]},
+    }
+
+
+def own_funds(figures: Figures) -> dict[str, Any]:
+    uses = {"available": "available", "eligible_for_scr": "scr", "eligible_for_mcr": "mcr"}
+    return {
+        "foreseeable_dividends": figures.assessment.terms.foreseeable_dividends,
+        "ring_fencing": figures.get("ring_fencing"),
+        **{key: {tier: figures.get(f"{use}.{tier}") for tier in Tiers._fields} for key, use in uses.items()},
+    }
+
+
+def margin(figures: Figures) -> dict[str, Any]:
+    """Solvency I."""
+    funds, assets, assessment = (
+        [managed.fund for managed in figures.basis.funds],
+        _assets(figures),
+        figures.assessment,
+    )
+    gains = (
+        assets["bonds"]
+        + assets["holdings"]
+        + assets["cash"]
+        - sum(fund.assets.book_value() for fund in funds)
+    )
+    net_assets = assessment.facts.statutory_net_assets - assessment.terms.foreseeable_dividends
+    euros, debt = sum(fund.euro_reserves for fund in funds), sum(assessment.terms.subordinated)
+    found = solvency_1(euros, assets["units"], net_assets, debt, gains, figures.basis.regime.solvency_1)
+    return found._asdict() | {
+        "cover": found.available / found.required if found.required else None,
+        "cover_with_gains": (found.available + found.unrealised_gains) / found.required
+        if found.required
+        else None,
+    }
+
+
+def funds(figures: Figures) -> dict[str, Any]:
+    assessment = figures.assessment
+    return {
+        managed.name: {
+            "assets": assessment.base[number].assets + managed.other_assets(),
+            **figures.with_error(f"best_estimate.{number}", "best_estimate"),
+            "discretionary_benefits": assessment.base[number].discretionary_benefits,
+            "ring_fenced": managed.ring_fenced,
+            **figures.with_error(f"notional_scr.{number}", "notional_scr"),
+        }
+        for number, managed in enumerate(figures.basis.funds)
+    }
+
+
+def under_regime(figures: Figures, deterministic: Balance) -> dict[str, Any]:
+    """The sections that each regime has of its own."""
+    basis = figures.basis
+    return {
+        "curve": {
+            "volatility_adjustment": basis.curves.adjustment,
+            "sensitivity_ratio": basis.sensitivity_ratio,
+        },
+        "balance_sheet": balance_sheet(figures, deterministic),
+        "scr": scr(figures),
+        "own_funds": own_funds(figures),
+        "funds": funds(figures),
     }

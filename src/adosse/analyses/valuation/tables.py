@@ -6,48 +6,102 @@ import numpy as np
 import pandas as pd
 
 from adosse.accounts.ledger import Value
-from adosse.analyses.study import Study
 from adosse.analyses.valuation import statements
-from adosse.analyses.valuation.runs import Runs
+from adosse.analyses.valuation.figures import Figures
+from adosse.liabilities.annuity_groups import annuity_reserves
+from adosse.liabilities.contracts import Premiums
 from adosse.market.curve import PUBLISHED_MATURITIES
 from adosse.projection.runner import Projection
 from adosse.scenarios.martingale import MartingaleTest
 from adosse.solvency.interest import shocked_curve
+from adosse.solvency.spread import modified_durations, spread_stresses
+
+_AMOUNTS = ["policies", "reserve", "unit_reserve", "best_estimate"]
+
+
+def _texts(values: Any) -> pd.Series:
+    return pd.Series(values, dtype="string")
 
 
 def _charges(scr: dict[str, Any]) -> pd.DataFrame:
     frame = pd.DataFrame.from_dict(scr["modules"] | scr["charges"], orient="index", dtype=np.float64)
+    for side in ("gross", "net"):
+        frame[f"{side}_contribution"] = pd.Series(
+            {risk: each[side] for risk, each in scr["contributions"].items()}, dtype=np.float64
+        )
     return frame.rename_axis("risk").reset_index()
 
 
-def _model_points(study: Study, runs: Runs) -> pd.DataFrame:
-    points = study.fund.liabilities.points
-    columns = {"id": points.ids, "reserve": points.reserve, "best_estimate": runs.base.projection.line_values}
-    return pd.DataFrame(columns | {f"hurt_by_{name}": lines for name, lines in runs.hurt.items()})
-
-
-def _bonds(study: Study) -> pd.DataFrame:
-    bonds = study.fund.assets.bonds
-    return pd.DataFrame(
+def _contracts(figures: Figures, number: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """One fund's lines, and the user's own columns beside them. New business has rows only if it counts."""
+    managed, runs = figures.basis.funds[number], figures.runs
+    points, annuities = managed.fund.liabilities.points, managed.fund.liabilities.annuities
+    kinds = np.append(np.where(points.entry_year > 0, 1, 0), np.full(len(annuities.ids), 2))
+    frame = pd.DataFrame(
         {
-            "id": pd.Series(bonds.ids, dtype="string"),
-            "maturity": bonds.maturity,
-            "book_value": bonds.book_value,
-            "market_value": bonds.market_values(study.curves.valuation),
-            "purchase_yield": bonds.purchase_yields(),
+            "id": _texts(np.append(points.ids, annuities.ids)),
+            "fund": managed.name,
+            "kind": _texts(np.array(["savings", "new_business", "annuity"], dtype=object)[kinds]),
+            "policies": np.append(points.policies, annuities.policies),
+            "reserve": np.append(points.reserve, annuity_reserves(annuities)),
+            "unit_reserve": np.pad(points.unit_reserve, (0, len(annuities.ids))),
+            "best_estimate": runs.base[number].projection.line_values,
+            **{f"hurt_by_{shock}": lines[number] for shock, lines in runs.hurt.items()},
         }
+    )
+    labels = pd.DataFrame({name: _texts(texts) for name, texts in managed.labels.items()}, index=frame.index)
+    counted = (kinds != 1) | (managed.policy.premiums == Premiums.NEW_BUSINESS)
+    return frame[counted], labels[counted]
+
+
+def _contract_tables(figures: Figures) -> dict[str, pd.DataFrame]:
+    by_fund = [_contracts(figures, number) for number in range(len(figures.basis.funds))]
+    lines, labels = (pd.concat(frames, ignore_index=True) for frames in zip(*by_fund, strict=True))
+    sums = [
+        lines[_AMOUNTS].groupby(labels[name].rename("value")).sum().reset_index().assign(column=name)
+        for name in labels
+    ]
+    found = {
+        "model_points": lines.join(
+            labels.rename(columns=lambda name: f"{name}_in_file" if name in lines else name)
+        )
+    }
+    return found | (
+        {"best_estimate_by": pd.concat(sums, ignore_index=True)[["column", "value", *_AMOUNTS]]}
+        if sums
+        else {}
     )
 
 
-def _curves(study: Study) -> pd.DataFrame:
-    curves, regime, maturities = study.curves, study.basis.regime, PUBLISHED_MATURITIES
+def _bonds(figures: Figures) -> pd.DataFrame:
+    curve, frames = figures.basis.curves.valuation, []
+    for managed in figures.basis.funds:
+        bonds = managed.fund.assets.bonds
+        columns = {
+            "id": _texts(bonds.ids),
+            "fund": managed.name,
+            "maturity": bonds.maturity,
+            "book_value": bonds.book_value,
+            "accrued_interest": bonds.accrued_interest,
+            "market_value": bonds.market_values(curve),
+            "purchase_yield": bonds.purchase_yields(),
+            "spread": bonds.spreads(curve),
+            "modified_duration": modified_durations(bonds, curve),
+            "spread_stress": spread_stresses(bonds, curve, figures.basis.regime.spread),
+        }
+        frames.append(pd.DataFrame(columns))
+    return pd.concat(frames, ignore_index=True)
+
+
+def curves(figures: Figures) -> pd.DataFrame:
+    found, regime, maturities = figures.basis.curves, figures.basis.regime, PUBLISHED_MATURITIES
     return pd.DataFrame(
         {
             "maturity": maturities,
-            "basic": curves.basic.rate(maturities),
-            "valuation": curves.valuation.rate(maturities),
-            "shocked_up": shocked_curve(curves, regime, "up").rate(maturities),
-            "shocked_down": shocked_curve(curves, regime, "down").rate(maturities),
+            "basic": found.basic.rate(maturities),
+            "valuation": found.valuation.rate(maturities),
+            "shocked_up": shocked_curve(found, regime, "up").rate(maturities),
+            "shocked_down": shocked_curve(found, regime, "down").rate(maturities),
         }
     )
 
@@ -71,7 +125,6 @@ def _martingales(tests: list[MartingaleTest]) -> pd.DataFrame:
 
 def _scenarios(base: Projection) -> pd.DataFrame:
     values, sizes = base.scenario_values, base.values.sizes
-    assert values is not None
     return pd.DataFrame(
         {
             "scenario": np.arange(1, sizes.sum() + 1),
@@ -85,13 +138,9 @@ def _scenarios(base: Projection) -> pd.DataFrame:
 
 
 def tables(
-    study: Study,
-    runs: Runs,
-    deterministic: Projection,
-    scr: dict[str, Any],
-    martingales: list[MartingaleTest],
+    figures: Figures, deterministic: Projection, scr: dict[str, Any], martingales: list[MartingaleTest]
 ) -> dict[str, pd.DataFrame]:
-    base = runs.base.projection
+    base = figures.runs.entity.projection
     return {
         "charges": _charges(scr),
         "cash_flows": statements.cash_flows(base.mean, base.payouts),
@@ -99,9 +148,9 @@ def tables(
         "deterministic_cash_flows": statements.cash_flows(deterministic.mean, deterministic.payouts),
         "income_statement": statements.income_statement(base.mean),
         "statutory_balance_sheet": statements.statutory_balance_sheet(base.mean),
-        "model_points": _model_points(study, runs),
-        "bonds": _bonds(study),
-        "curves": _curves(study),
+        **_contract_tables(figures),
+        "bonds": _bonds(figures),
+        "curves": curves(figures),
         "martingale_tests": _martingales(martingales),
         "scenarios": _scenarios(base),
     }

@@ -5,6 +5,7 @@ from typing import Any
 
 from scipy.special import stdtrit
 
+from adosse.models.economy import Economy
 from adosse.projection.runner import chunks
 from adosse.projection.workers import Workers
 from adosse.scenarios.block import ScenarioSet
@@ -15,11 +16,12 @@ ROUNDING = 1e-9  # as a share of assets
 _LEAKAGE_FALSE_ALARM_RATE = 0.001
 
 
-def run_martingale_tests(
-    scenarios: ScenarioSet, index_names: tuple[str, ...], workers: Workers
-) -> list[MartingaleTest]:
+def run_martingale_tests(scenarios: ScenarioSet, economy: Economy, workers: Workers) -> list[MartingaleTest]:
+    breakeven = economy.breakeven if economy.inflation else None
+    index_names = scenarios.index_names + ("indexed_bond_10y",) * (breakeven is not None)
     tasks = [
-        partial(sum_deflated_prices, scenarios, batches) for batches in chunks(scenarios.batch_sizes, 1024)
+        partial(sum_deflated_prices, scenarios, batches, breakeven)
+        for batches in chunks(scenarios.batch_sizes, 1024)
     ]
     return martingale_tests(BatchSums.joined(list(workers.run("Testing the scenarios", tasks))), index_names)
 

@@ -1,63 +1,105 @@
-"""The assets of a study, from its tables."""
+"""A fund's holdings, counterparties and investment policy, from its tables and keys."""
+
+import math
 
 import numpy as np
 
-from adosse.arrays import Flags, Floats
-from adosse.assets.bonds import Bonds
-from adosse.assets.inventory import Holdings
-from adosse.errors import Problems
+from adosse.assets.credit import RATINGS, Issuers
+from adosse.assets.inventory import BONDS, CASH, AssetClass, Holdings, InvestmentPolicy, Purchase
+from adosse.errors import InputError, Problem, Problems, suggest
+from adosse.files.schema.study import FundFile
+from adosse.files.study.classes import class_names
+from adosse.files.study.names import mapped
 from adosse.files.tables.table import Table
-from adosse.market.curve import Curve
+from adosse.files.text import fold
+from adosse.solvency.terms import Counterparty
 
-# A book or market value this many times the nominal, or this many times less, is in another unit.
-_UNIT_SLIP = 20
-
-
-def _numbers(table: Table | None, column: str, default: float = np.nan) -> Floats:
-    return np.zeros(0) if table is None else table.number(column, default)
+_DEFAULT_MATURITY = 10
 
 
-def check_bonds(table: Table) -> None:
-    problems, nominal = Problems(), table.number("nominal")
-    risky: Flags = np.array(table.text("issuer_type", "eea_government")) != "eea_government"
-    problems += table.problems(
-        risky & np.isnan(table.number("market_value")),
-        "market_value",
-        "a bond with credit risk needs its market value",
-        "Give it, since the risk-free curve would overvalue the bond.",
+def _step(rating: str | None) -> float:
+    return RATINGS.index(rating) if rating in RATINGS else math.nan
+
+
+def build_issuers(table: Table, own_currency: str) -> Issuers:
+    codes = mapped(
+        table.text("currency", own_currency),
+        lambda code: {"€": "EUR", "EURO": "EUR"}.get(code.upper(), code.upper()),
     )
-    for column in ("book_value", "market_value"):
-        ratio = table.number(column) / nominal
-        problems += table.problems(
-            (ratio > _UNIT_SLIP) | (ratio < 1 / (_UNIT_SLIP * table.number("maturity"))),
-            column,
-            "this is out of all proportion to the nominal",
-            "Give both as amounts for the whole line, in the same unit.",
+    unknown = mapped(codes, lambda code: not (len(code) == 3 and code.isascii() and code.isalpha()), bool)
+    Problems(
+        table.problems(
+            unknown, "currency", "this is not a currency's code", "Write three letters, such as USD."
         )
-    problems.raise_any()
-
-
-def build_bonds(table: Table | None, curve: Curve) -> Bonds:
-    nominal = _numbers(table, "nominal")
-    bonds = Bonds(
-        ids=() if table is None else table.ids(),
-        maturity=_numbers(table, "maturity").astype(np.int64),
-        nominal=nominal,
-        coupon_rate=_numbers(table, "coupon_rate"),
-        book_value=_numbers(table, "book_value"),
-        flow_scale=np.ones_like(nominal),
+    ).raise_any()
+    return Issuers(
+        name=mapped(table.text("issuer"), fold),
+        kind=table.text("issuer_type"),
+        quality=mapped(table.text("rating"), _step, float),
+        currency=np.where(codes == own_currency, "", codes),
     )
-    return bonds.tied_to(_numbers(table, "market_value"), curve)
 
 
-def build_holdings(table: Table | None) -> Holdings:
-    impairment = _numbers(table, "impairment", 0.0)
+def build_holdings(
+    table: Table, settings: FundFile, classes: dict[str, AssetClass], own_currency: str
+) -> Holdings:
+    spellings, written = class_names(settings), table.text("asset_class")
+    names = mapped(written, lambda text: spellings.get(fold(text), ""))
+    if (names == "").any():
+        remedy = f"{suggest(written[np.argmax(names == '')], spellings.values())} Or define it in [assets.classes]."
+        raise InputError(*table.problems(names == "", "asset_class", "unknown class", remedy))
+    impairment, kinds = table.number("impairment", 0.0), table.text("equity_type")
     return Holdings(
-        ids=() if table is None else table.ids(),
-        asset_class=() if table is None else tuple(table.text("asset_class")),
-        cost=_numbers(table, "book_value") + impairment,
+        ids=table.ids(),
+        asset_class=names,
+        cost=table.number("book_value") + impairment,
         impairment=impairment,
-        market_value=_numbers(table, "market_value"),
-        # Equity not known to be of type 1 is of type 2 (Regulation 2015/35, art. 168(3)).
-        equity_type=_numbers(table, "equity_type", 2).astype(np.int64),
+        market_value=table.number("market_value"),
+        income_yield=table.number(
+            "income_yield", mapped(names, lambda name: classes[name].income_yield, float)
+        ),
+        equity_type=np.where(kinds == "", mapped(names, lambda name: classes[name].equity_type), kinds),
+        equity_status=table.text("equity_status", "ordinary"),
+        diversified=table.flag("diversified"),
+        issuers=build_issuers(table, own_currency),
+    )
+
+
+def build_counterparties(table: Table, settings: FundFile) -> tuple[Counterparty, ...]:
+    """The cash that the table does not place is at one more bank."""
+    columns = (
+        mapped(table.text("name"), fold),
+        table.text("exposure"),
+        table.number("value").tolist(),
+        mapped(table.text("rating"), _step, float).tolist(),
+        table.number("solvency_ratio").tolist(),
+        *(table.number(name, 0.0).tolist() for name in ("risk_mitigation", "collateral")),
+    )
+    parties = [Counterparty(*line) for line in zip(*columns, strict=True)]
+    cash = max(settings.assets.cash, 0.0)
+    rest = cash - sum(party.value for party in parties if party.exposure == "cash_at_bank")
+    if rest < -1e-9 * cash:
+        remedy = "These lines say where the fund's cash is: make them add up to at most assets.cash."
+        raise InputError(Problem(f"the cash at bank exceeds the fund's by {-rest:,.0f}", remedy, table.name))
+    own = Counterparty("", "cash_at_bank", rest, _step(settings.assets.cash_bank_rating))
+    return (*parties, own) if rest > 1e-9 * cash else tuple(parties)
+
+
+def build_investment_policy(settings: FundFile, classes: dict[str, AssetClass]) -> InvestmentPolicy:
+    given, defaults = settings.policy, settings.assets.default_rates
+    purchases = [
+        Purchase(part.maturity, part.share, part.spread, defaults.get(part.rating or "", 0.0))
+        for part in given.reinvestment
+    ]
+    return InvestmentPolicy(
+        weights={
+            name: weight for name, weight in given.allocation.items() if name in (*classes, BONDS, CASH)
+        },
+        purchases=tuple(purchases) or (Purchase(given.reinvestment_maturity or _DEFAULT_MATURITY),),
+        bands=given.bands,
+        trading_costs=given.trading_costs,
+        by_cash_flow=given.rebalancing == "cash_flow",
+        sells_bonds=given.sell_bonds,
+        gain_harvest=given.gain_harvest,
+        gain_threshold=math.inf if given.gain_threshold is None else given.gain_threshold,
     )

@@ -1,26 +1,38 @@
 """A curve asked for on its own, from its file or from a study that names one."""
 
 from collections.abc import Mapping
-from datetime import date
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
 from adosse.errors import InputError
-from adosse.files.curves import CurveFile, CurveSettings, read_curves
+from adosse.files.curves import read_curves
+from adosse.files.regime import load_regime, name_in_force
+from adosse.files.schema.curve import CurveSettings
 from adosse.files.study.load import load_study
 from adosse.files.validation import explain
+from adosse.market.risk_free import RiskFreeCurves
+from adosse.solvency.curves import curve_notices, curves_under
+from adosse.solvency.regime import Regime
 
 
-def load_curves(path: Path, settings: Mapping[str, Any]) -> tuple[CurveFile, date | None, str | None]:
-    """The curves, their date if it is known, and the regime if a study gives one."""
+def load_curves(
+    path: Path, settings: Mapping[str, Any], regime: str | None
+) -> tuple[RiskFreeCurves, Regime, list[str]]:
+    """The curves under a regime, by default the study's or the one in force, with any warnings."""
     if path.is_dir() or path.suffix.lower() == ".toml":
-        study = load_study(path, {f"curve.{key}": value for key, value in settings.items()})
+        overrides = {f"curve.{key}": value for key, value in settings.items()}
+        study = load_study(path, overrides | ({"solvency.regime": regime} if regime else {}))
         reading = next(reading for reading in study.provenance.readings if reading.role == "curve")
-        return CurveFile(study.curves, None, reading), study.valuation_date, study.basis.regime.name
+        notices = curve_notices(
+            study.curve_source, study.regime, study.terms.spreads, study.valuation_date, False
+        )
+        return study.curves, study.regime, [*reading.warnings, *notices]
     try:
         found = read_curves(CurveSettings.model_validate({**settings, "file": str(path)}))
     except ValidationError as error:
         raise InputError(*explain(error, CurveSettings, lambda key: None)) from None
-    return found, found.date, None
+    chosen, _ = load_regime(regime or name_in_force(found.date))
+    curves = curves_under(found.source, chosen, found.date, found.source.given.adjustment)
+    return curves, chosen, [*found.reading.warnings, *curve_notices(found.source, chosen)]

@@ -1,97 +1,64 @@
-"""The files that a study names, each read on its own so that one fault does not hide the next."""
+"""The files that a fund names, each read on its own so that one fault does not hide the next."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from adosse.analyses.study import Reading
-from adosse.errors import InputError, Problem, Problems, suggest
-from adosse.files import layouts
-from adosse.files.curves import CurveFile, CurveSettings, read_curves
+from adosse.errors import InputError, Problems, suggest
+from adosse.files.layouts.assets import BONDS, COUNTERPARTIES, HOLDINGS
+from adosse.files.layouts.assumptions import LAPSES
+from adosse.files.layouts.liabilities import ANNUITIES, MODEL_POINTS, NEW_BUSINESS
 from adosse.files.mortality import NAMED_TABLES, MortalityFile, known_name, read_file, read_named
-from adosse.files.study.assets import check_bonds
+from adosse.files.schema.liabilities import LapseRates, Mortality
 from adosse.files.study.layers import Layers
-from adosse.files.study.liabilities import structural_lapses
-from adosse.files.study.schema import Mortality, names_a_table
 from adosse.files.tables.reader import read_table
 from adosse.files.tables.source import TableSource
 from adosse.files.tables.table import Table
-from adosse.files.text import Content
 
 _T = TypeVar("_T")
 _S = TypeVar("_S", bound=TableSource)
+BySex = dict[str, MortalityFile]
+
+_LAYOUTS = {
+    "assets.bonds": BONDS,
+    "assets.holdings": HOLDINGS,
+    "assets.counterparties": COUNTERPARTIES,
+    "liabilities.model_points": MODEL_POINTS,
+    "liabilities.annuities": ANNUITIES,
+    "new_business.model_points": NEW_BUSINESS,
+}
+_MORTALITY_KEYS = (
+    "liabilities.mortality",
+    "liabilities.annuity_mortality",
+    "liabilities.reserving_mortality",
+)
+_LAPSE_RATES = TypeAdapter[Any](LapseRates)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Inputs:
-    """None stands for what the study does not name, or what could not be read."""
+    """By the key that names each. `failed` holds the keys of those that could not be read."""
 
-    curve: CurveFile | None
-    bonds: Table | None
-    holdings: Table | None
-    model_points: Table | None
-    mortality: dict[str, MortalityFile] | None
-    lapses: Table | None
-    swaptions: Reading | None
+    tables: dict[str, Table] = field(default_factory=dict)
+    mortality: dict[str, BySex] = field(default_factory=dict)
+    failed: set[str] = field(default_factory=set)
 
+    def table(self, key: str) -> Table:
+        return self.tables.get(key) or Table.empty()
 
-def _bonds(source: TableSource) -> Table:
-    table = read_table(source, layouts.BONDS)
-    check_bonds(table)
-    return table
+    def has_all(self, *sections: str) -> bool:
+        return not any(key.partition(".")[0] in sections for key in self.failed)
 
-
-def _lapses(source: TableSource) -> Table:
-    table = read_table(source, layouts.STRUCTURAL_LAPSES)
-    structural_lapses(table)
-    return table
+    def mortality_readings(self) -> list[Reading]:
+        return [file.reading for files in self.mortality.values() for file in files.values()]
 
 
-def _swaptions(source: TableSource) -> Reading:
-    note = "kept with the study; the rate model takes its parameters from [scenarios.rates]"
-    return Reading("swaptions", source.file, Content.read(Path(source.file)).sha256, (note,))
-
-
-class _Reader:
-    def __init__(self, layers: Layers, problems: Problems) -> None:
-        self._layers, self._problems = layers, problems
-
-    def _located(self, key: str, source: _S) -> _S:
-        return source.model_copy(update={"file": self._layers.locate(key, source.file)})
-
-    def read(self, key: str, model: type[_S], read: Callable[[_S], _T]) -> _T | None:
-        source = _valid(model.model_validate, self._layers.get(key))
-        if source is not None:
-            with self._problems.gathered():
-                return read(self._located(key, source))
-        return None
-
-    def mortality(self) -> dict[str, MortalityFile] | None:
-        named = _valid(Mortality.model_validate, self._layers.get("liabilities.mortality"))
-        files: dict[str, MortalityFile] = {}
-        for sex, source in named or ():
-            with self._problems.gathered():
-                shared = named is not None and named.male == named.female and "male" in files
-                files[sex] = files["male"] if shared else self._mortality_file(sex, source)
-        return files if len(files) == 2 else None
-
-    def _mortality_file(self, sex: str, source: TableSource) -> MortalityFile:
-        key = "liabilities.mortality"
-        key += f".{sex}" if self._layers.get(f"{key}.{sex}") else ""
-        if name := known_name(source.file):
-            return read_named(name)
-        located = self._located(key, source)
-        if not Path(source.file).suffix and not Path(located.file).exists():
-            remedy = suggest(source.file, NAMED_TABLES)
-            message = "this is neither a built-in table nor a file"
-            raise InputError(Problem(message, remedy, self._layers.origin(key), key=key, value=source.file))
-        return read_file(located)
-
-
-def _valid(validate: Callable[[Any], _T], given: Any) -> _T | None:
+def valid(validate: Callable[[Any], _T], given: Any) -> _T | None:
     """A faulty key is reported with the study's other keys, not here."""
     try:
         return None if given is None else validate(given)
@@ -99,17 +66,58 @@ def _valid(validate: Callable[[Any], _T], given: Any) -> _T | None:
         return None
 
 
-def read_inputs(layers: Layers, problems: Problems) -> Inputs:
-    reader = _Reader(layers, problems)
-    by_table = names_a_table(layers.get("lapses.structural"))
-    return Inputs(
-        curve=reader.read("curve", CurveSettings, read_curves),
-        bonds=reader.read("assets.bonds", TableSource, _bonds),
-        holdings=reader.read("assets.holdings", TableSource, lambda s: read_table(s, layouts.HOLDINGS)),
-        model_points=reader.read(
-            "liabilities.model_points", TableSource, lambda s: read_table(s, layouts.MODEL_POINTS)
-        ),
-        mortality=reader.mortality(),
-        lapses=reader.read("lapses.structural", TableSource, _lapses) if by_table else None,
-        swaptions=reader.read("calibration.swaptions", TableSource, _swaptions),
-    )
+def located(layers: Layers, key: str, source: _S) -> _S:
+    return source.model_copy(update={"file": layers.locate(key, source.file)})
+
+
+def _mortality_file(layers: Layers, key: str, source: TableSource) -> MortalityFile:
+    if name := known_name(source.file):
+        return read_named(name)
+    found = located(layers, key, source)
+    if not Path(source.file).suffix and not Path(found.file).exists():
+        message = "this is neither a built-in table nor a file"
+        raise InputError(layers.problem(key, message, suggest(source.file, NAMED_TABLES)))
+    return read_file(found)
+
+
+def _by_sex(layers: Layers, key: str, named: Mortality) -> BySex:
+    if named.male == named.female:
+        return dict.fromkeys(
+            ("male", "female"),
+            _mortality_file(layers, f"{key}.male" if layers.get(f"{key}.male") else key, named.male),
+        )
+    files, problems = {}, Problems()
+    for sex, source in named:
+        with problems.gathered():
+            files[sex] = _mortality_file(layers, f"{key}.{sex}", source)
+    problems.raise_any()
+    return files
+
+
+def _under(layers: Layers, section: str) -> list[str]:
+    names = layers.get(section)
+    return [f"{section}.{name}" for name in names] if isinstance(names, dict) else []
+
+
+def read_inputs(layers: Layers, labels: Sequence[str], problems: Problems) -> Inputs:
+    inputs = Inputs()
+
+    def attempt(key: str, into: dict[str, _T], read: Callable[[], _T]) -> None:
+        inputs.failed.add(key)
+        with problems.gathered():
+            into[key] = read()
+            inputs.failed.remove(key)
+
+    for key, layout in _LAYOUTS.items():
+        if source := valid(TableSource.model_validate, layers.get(key)):
+            kept = () if key.startswith("assets") else labels
+            attempt(
+                key, inputs.tables, partial(read_table, located(layers, key, source), layout, labels=kept)
+            )
+    for key in ("lapses.structural", "lapses.partial", *_under(layers, "lapses.tables")):
+        if isinstance(source := valid(_LAPSE_RATES.validate_python, layers.get(key)), TableSource):
+            attempt(key, inputs.tables, partial(read_table, located(layers, key, source), LAPSES))
+    for key in (*_MORTALITY_KEYS, *_under(layers, "liabilities.mortality_tables")):
+        if named := valid(Mortality.model_validate, layers.get(key)):
+            attempt(key, inputs.mortality, partial(_by_sex, layers, key, named))
+    return inputs

@@ -9,22 +9,23 @@ from typing import Any
 
 from adosse.analyses.study import Reading
 from adosse.errors import InputError, Problem
-from adosse.files.text import Content
+from adosse.files.text import Content, parse_toml
 
 OVERRIDE = "--set"
+# Patterns of keys, where * is any one name. Those of a fund stand at the top, or under funds.NAME.
+_MORTALITY = r"liabilities\.(mortality|annuity_mortality|reserving_mortality|mortality_tables\.*)"
+_LAPSE_RATES = r"lapses\.(structural|partial|tables\.*)"
 # These are replaced whole, since half of one lapse law with half of another is neither.
-_WHOLE = ("lapses.structural", "lapses.dynamic", "lapses.expected_rate", "liabilities.mortality")
+_WHOLE = rf"{_MORTALITY}|{_LAPSE_RATES}|lapses\.(dynamic|expected_rate)|policy\.(allocation|bands)|liabilities\.unit_funds\.*"
 # Here a name alone stands for { file = name }.
 _TABLES = (
-    "assets.bonds",
-    "assets.holdings",
-    "liabilities.model_points",
-    "liabilities.mortality",
-    "liabilities.mortality.male",
-    "liabilities.mortality.female",
-    "lapses.structural",
-    "calibration.swaptions",
+    rf"{_MORTALITY}(\.male|\.female)?|{_LAPSE_RATES}|assets\.(bonds|holdings|counterparties)"
+    r"|liabilities\.(model_points|annuities)|new_business\.model_points|calibration\.swaptions"
 )
+
+
+def _is(pattern: str, key: str) -> bool:
+    return bool(re.fullmatch(rf"(funds\.*\.)?({pattern})".replace("*", "[^.]+"), key))
 
 
 def _parse_override(text: str) -> tuple[str, Any]:
@@ -48,26 +49,13 @@ def parse_overrides(texts: list[str]) -> dict[str, Any]:
     return dict(item for position, item in enumerate(parsed) if last[item[0]] == position)
 
 
-def _parse(content: Content) -> dict[str, Any]:
-    text = re.sub(r"\r+\n?", "\n", content.decode()[0])
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        found = re.search(r" \(at line (\d+), column \d+\)", str(error))
-        row = int(found[1]) if found else None
-        remedy = "Text takes straight quotes, a number a decimal point, and a path forward slashes."
-        line = text.split("\n")[row - 1].strip() if row else None
-        raise InputError(
-            Problem(f"this is not valid TOML: {error}", remedy, content.name, row, value=line)
-        ) from None
-
-
 class Layers:
     def __init__(self, file: Path, overrides: Mapping[str, Any]) -> None:
         self.file = file
         self.keys: dict[str, Any] = {}
         self.readings: list[Reading] = []
         self._origins: dict[str, str] = {}
+        self._prefix, self._own = "", set[str]()
         self._add_file(file, ())
         for key, value in overrides.items():
             self._override(key, value)
@@ -78,7 +66,7 @@ class Layers:
             raise InputError(
                 Problem("this study extends itself", "Break the circle.", str(file), key="extends")
             )
-        keys = _parse(content)
+        keys = parse_toml(content)
         parent = keys.pop("extends", None)
         if parent is not None:
             if not isinstance(parent, str):
@@ -91,15 +79,23 @@ class Layers:
             self._merge(self.keys, name, value, name, str(file))
 
     def _merge(self, section: dict[str, Any], name: str, value: Any, key: str, origin: str) -> None:
-        if isinstance(value, Mapping) and "file" not in value and key in _TABLES and key not in _WHOLE:
+        if isinstance(value, Mapping) and "file" not in value and _is(_TABLES, key) and not _is(_WHOLE, key):
             self._expand(section, name)
-        replaces = key in _WHOLE or (key in _TABLES and isinstance(value, Mapping) and "file" in value)
+        replaces = _is(_WHOLE, key) or (_is(_TABLES, key) and isinstance(value, Mapping) and "file" in value)
         if not isinstance(value, Mapping) or replaces or not isinstance(section.get(name), dict):
             self._origins = {k: v for k, v in self._origins.items() if not k.startswith(f"{key}.")}
             self._origins[key] = origin
             section[name] = {} if isinstance(value, Mapping) else _plain(value)
         if isinstance(value, Mapping):
             for inner, inner_value in value.items():
+                if (
+                    "." in str(inner)
+                    and not key.endswith(("columns", "llfr_weights"))
+                    and not _is(_LAPSE_RATES, key)
+                ):
+                    raise InputError(
+                        Problem("a name cannot hold a dot", "Rename it.", origin, key=key, value=inner)
+                    )
                 self._merge(section[name], str(inner), inner_value, f"{key}.{inner}", origin)
 
     @staticmethod
@@ -112,11 +108,11 @@ class Layers:
         section = self.keys
         for depth, parent in enumerate(parents, start=1):
             path = ".".join(parents[:depth])
-            if path == "liabilities.mortality" and key.split(".")[depth] in ("male", "female"):
+            if _is(_MORTALITY, path) and key.split(".")[depth] in ("male", "female"):
                 shared = section.get(parent)
                 if shared is not None and not (isinstance(shared, dict) and {"male", "female"} & set(shared)):
                     section[parent] = {"male": shared, "female": copy.deepcopy(shared)}
-            elif path in _TABLES:
+            elif _is(_TABLES, path):
                 self._expand(section, parent)
             section = section.setdefault(parent, {})
             if not isinstance(section, dict):
@@ -124,6 +120,27 @@ class Layers:
                     Problem(f"{path} has no keys inside it", f"Set {path} itself.", OVERRIDE, key=key)
                 )
         self._merge(section, name, value, key, OVERRIDE)
+
+    def of_fund(self, name: str) -> "Layers":
+        """The same keys, with those under funds.NAME laid over them."""
+        fund, prefix = copy.copy(self), f"funds.{name}."
+        fund.keys, fund._origins = copy.deepcopy(self.keys), dict(self._origins)
+        for section, value in self.keys["funds"][name].items():
+            fund._merge(fund.keys, section, value, section, "")
+        fund._own = {key for key, origin in fund._origins.items() if not origin}
+        fund._origins |= {key: self.origin(prefix + key) for key in fund._own}
+        fund._prefix = prefix
+        return fund
+
+    def spelling(self, key: str) -> str:
+        """A key as the study writes it: under its fund, unless all funds share it."""
+        shared = self.get(key) is not None and not any(f"{own}.".startswith(f"{key}.") for own in self._own)
+        return key if shared else self._prefix + key
+
+    def problem(self, key: str, message: str, remedy: str) -> Problem:
+        value = self.get(key)
+        shown = None if value is None or isinstance(value, dict) else str(value)
+        return Problem(message, remedy, self.origin(key), key=self.spelling(key), value=shown)
 
     def get(self, key: str) -> Any:
         value: Any = self.keys

@@ -1,60 +1,165 @@
 """Loading a study: all of its problems are listed at once, before any computing."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
-from adosse.analyses.study import Provenance, Study
+from adosse.analyses.study import Provenance, Reading, Study
 from adosse.errors import InputError, Problems
+from adosse.files.curves import read_curves
+from adosse.files.schema.curve import CurveSettings
+from adosse.files.schema.study import FundFile, StudyFile, Value
 from adosse.files.study import review
-from adosse.files.study.build import Builder
-from adosse.files.study.inputs import read_inputs
+from adosse.files.study.fund import FundBuilder, attempt
+from adosse.files.study.inputs import Inputs, located, read_inputs, valid
 from adosse.files.study.layers import Layers, study_file
-from adosse.files.study.schema import StudyFile
+from adosse.files.study.market import build_economy, build_sampling
+from adosse.files.study.solvency import build_regime, build_terms
+from adosse.files.tables.source import TableSource
+from adosse.files.text import Content
 from adosse.files.validation import explain
-from adosse.projection.fund import Fund
+from adosse.solvency.curves import curves_under, first_adjustment
+from adosse.solvency.terms import ManagedFund
 
-_T = TypeVar("_T")
+_M = TypeVar("_M", bound=BaseModel)
+_ONLY_FUND = "fund"
+# What a fund owns or owes. Shared by several, it would count several times.
+_NOT_SHARED = (
+    *(f"assets.{key}" for key in ("bonds", "holdings", "cash", "counterparties")),
+    *(f"liabilities.{key}" for key in ("model_points", "annuities", "profit_sharing_reserve")),
+    *("liabilities.capitalisation_reserve", "liabilities.liquidity_provision", "new_business"),
+)
+
+
+class _FundSource(NamedTuple):
+    layers: Layers
+    settings: FundFile | None
+    inputs: Inputs
+
+
+def _validate(model: type[_M], keys: dict[str, Any], layers: Layers, problems: Problems) -> _M | None:
+    try:
+        return model.model_validate(keys)
+    except ValidationError as error:
+        problems += explain(
+            error, model, layers.origin, layers.spelling, [*FundFile.model_fields, "funds", "extends"]
+        )
+        return None
+
+
+def _fund_layers(layers: Layers, problems: Problems) -> dict[str, Layers]:
+    funds = layers.keys.get("funds")
+    if funds is None:
+        return {_ONLY_FUND: layers}
+    if not (isinstance(funds, dict) and funds and all(isinstance(fund, dict) for fund in funds.values())):
+        problems.append(
+            layers.problem("funds", "this must hold a section for each fund", "Write [funds.NAME].")
+        )
+        return {}
+    for key in (key for key in _NOT_SHARED if layers.get(key) is not None):
+        problems.append(
+            layers.problem(key, "every fund would count this as its own", "Move it under [funds.NAME].")
+        )
+    return {name: layers.of_fund(name) for name in funds}
+
+
+def _read_funds(layers: Layers, problems: Problems) -> dict[str, _FundSource]:
+    value, sources = valid(Value.model_validate, layers.get("value")), {}
+    for name, own in _fund_layers(layers, problems).items():
+        sections = {*FundFile.model_fields, *(layers.get(f"funds.{name}") or ())}
+        settings = _validate(
+            FundFile, {key: keys for key, keys in own.keys.items() if key in sections}, own, problems
+        )
+        sources[name] = _FundSource(
+            own, settings, read_inputs(own, value.group_by if value else (), problems)
+        )
+    return sources
+
+
+def _swaptions(layers: Layers) -> tuple[Reading, ...]:
+    key = "calibration.swaptions"
+    source = valid(TableSource.model_validate, layers.get(key))
+    if source is None:
+        return ()
+    content = Content.read(Path(located(layers, key, source).file))
+    note = "kept with the study; the rate model takes its parameters from [scenarios.rates]"
+    return (Reading("swaptions", content.name, content.sha256, (note,)),)
+
+
+def _check_funds(
+    settings: StudyFile, sources: dict[str, _FundSource], layers: Layers, problems: Problems
+) -> None:
+    if len({source.settings.accounting.tax_rate for source in sources.values() if source.settings}) > 1:
+        problems.append(
+            layers.problem("accounting.tax_rate", "the funds have different tax rates", "Give one for all.")
+        )
+    inputs = [source.inputs for source in sources.values()]
+    for name in () if any(each.failed for each in inputs) else settings.value.group_by:
+        if not any(name in table.labels for each in inputs for table in each.tables.values()):
+            message = f'no table of contracts has a column "{name}"'
+            problems.append(layers.problem("value.group_by", message, "Write its heading as the file does."))
+
+
+def _resolved(settings: StudyFile, sources: dict[str, _FundSource], layers: Layers) -> dict[str, Any]:
+    funds = {
+        name: source.settings.model_dump(mode="json") for name, source in sources.items() if source.settings
+    }
+    return settings.model_dump(mode="json") | (
+        {"funds": funds} if "funds" in layers.keys else funds[_ONLY_FUND]
+    )
 
 
 def load_study(path: Path, overrides: Mapping[str, Any]) -> Study:
-    layers, problems, settings = Layers(study_file(path), overrides), Problems(), None
-    try:
-        settings = StudyFile.model_validate(layers.keys)
-    except ValidationError as error:
-        problems += explain(error, StudyFile, layers.origin)
-    inputs = read_inputs(layers, problems)
+    layers, problems = Layers(study_file(path), overrides), Problems()
+    keys = {key: value for key, value in layers.keys.items() if key not in (*FundFile.model_fields, "funds")}
+    settings = _validate(StudyFile, keys, layers, problems)
+    named_curve = valid(CurveSettings.model_validate, layers.get("curve"))
+    curve = attempt(problems, lambda: named_curve and read_curves(located(layers, "curve", named_curve)))
+    sources, swaptions = _read_funds(layers, problems), attempt(problems, lambda: _swaptions(layers))
     if settings is None:
         raise InputError(*dict.fromkeys(problems))
 
-    def attempt(build: Callable[[], _T]) -> _T | None:
-        with problems.gathered():
-            return build()
-        return None
-
-    builder = Builder(settings, inputs, layers)
-    economy, sampling, basis = attempt(builder.economy), attempt(builder.sampling), attempt(builder.basis)
-    assets, liabilities = attempt(builder.assets), attempt(builder.liabilities)
-    if problems or not (inputs.curve and economy and sampling and basis and assets and liabilities):
+    day, curves = settings.valuation_date, None
+    economy = attempt(problems, lambda: build_economy(settings.scenarios, layers))
+    sampling = attempt(problems, lambda: build_sampling(settings.scenarios, layers))
+    terms = attempt(problems, lambda: build_terms(settings, layers))
+    regime, regime_files = attempt(problems, lambda: build_regime(settings, layers)) or (None, ())
+    if curve and regime and terms:
+        adjustment = first_adjustment(curve.source, terms.spreads, regime, day)
+        curves = attempt(problems, lambda: curves_under(curve.source, regime, day, adjustment))
+    _check_funds(settings, sources, layers, problems)
+    funds: list[ManagedFund] = []
+    warnings: list[str] = []
+    for name, (own, keys_of_fund, inputs) in sources.items():
+        builder = keys_of_fund and FundBuilder(name, settings, keys_of_fund, inputs, own)
+        managed = builder and builder.build(curves.valuation if curves else None, economy, problems)
+        if managed and keys_of_fund and curves and not problems:
+            funds.append(managed)
+            found = review.fund_warnings(keys_of_fund, inputs, managed, curves.valuation)
+            warnings += [f"fund {name}: " * (len(sources) > 1) + warning for warning in found]
+    if problems or not (curve and curves and economy and sampling and terms and regime):
         raise InputError(*dict.fromkeys(problems))
 
-    fund, curves = Fund(assets, liabilities, builder.rules()), inputs.curve.curves
-    readings = (*layers.readings, *review.readings(inputs))
-    warnings = [warning for reading in readings for warning in reading.warnings]
-    resolved = settings.model_dump(mode="json")
-    resolved["solvency"]["regime"] = basis.regime.name
+    of_funds = (reading for source in sources.values() for reading in review.readings(source.inputs))
+    readings = tuple(
+        dict.fromkeys((*layers.readings, *regime_files, curve.reading, *of_funds, *(swaptions or ())))
+    )
+    of_files = (warning for reading in readings for warning in reading.warnings)
+    resolved = _resolved(settings, sources, layers)
+    resolved["solvency"]["regime"] = settings.solvency.regime or regime.name
     return Study(
         name=settings.name or layers.file.stem,
-        valuation_date=settings.valuation_date,
+        valuation_date=day,
         horizon=settings.horizon,
-        warnings=(*warnings, *review.warnings(settings, inputs, fund, curves.valuation)),
+        warnings=(*of_files, *review.study_warnings(settings, curve, funds), *warnings),
+        curve_source=curve.source,
         curves=curves,
         economy=economy,
         sampling=sampling,
-        fund=fund,
-        policy=builder.policy(),
-        basis=basis,
+        funds=tuple(funds),
+        regime=regime,
+        terms=terms,
         provenance=Provenance(layers.file, resolved, readings),
     )

@@ -1,4 +1,4 @@
-"""A second look at a sound study: totals to reconcile, and warnings of the implausible."""
+"""A second look at a sound study: totals to reconcile, and warnings of the implausible or the assumed."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,67 +6,130 @@ from dataclasses import replace
 import numpy as np
 
 from adosse.analyses.study import Reading
+from adosse.files.curves import CurveFile
+from adosse.files.schema.study import FundFile, StudyFile
 from adosse.files.study.inputs import Inputs
-from adosse.files.study.schema import StudyFile
 from adosse.files.tables.table import Table
+from adosse.liabilities.annuity_groups import annuity_reserves
 from adosse.market.curve import Curve
-from adosse.projection.fund import Fund
+from adosse.solvency.market_shocks import risks_of_holdings
+from adosse.solvency.terms import ManagedFund
 
 _FAR_FROM_MODEL = 0.3
+_RESERVE_GAP = 0.01
+_TOTALLED = (
+    "nominal",
+    "book_value",
+    "market_value",
+    "value",
+    "policies",
+    "reserve",
+    "unit_reserve",
+    "annuity",
+)
 
 
-def _totals(table: Table, role: str, *columns: str) -> Reading:
-    totals = (f"{name} {table.number(name, 0.0).sum():,.0f}" for name in columns if name in table.numbers)
-    reading = table.reading(role, f"totals: {', '.join(totals)}")
+def _reading(key: str, table: Table) -> Reading:
+    role = key.partition(".")[0] if key.startswith(("lapses", "new_business")) else key.rpartition(".")[2]
+    totals = [f"{name} {table.number(name, 0.0).sum():,.0f}" for name in _TOTALLED if name in table.numbers]
+    reading = table.reading(role, *([f"totals: {', '.join(totals)}"] if totals else []))
     if "id" in table.texts and (count := len(table) - len(set(table.ids()))):
-        reading = replace(
+        return replace(
             reading, warnings=(*reading.warnings, f"{table.name}: {count} id(s) come more than once")
         )
     return reading
 
 
 def readings(inputs: Inputs) -> list[Reading]:
-    found = [
-        inputs.curve and inputs.curve.reading,
-        inputs.bonds and _totals(inputs.bonds, "bonds", "nominal", "book_value", "market_value"),
-        inputs.holdings and _totals(inputs.holdings, "holdings", "book_value", "market_value"),
-        inputs.model_points and _totals(inputs.model_points, "model_points", "policies", "reserve"),
-        *dict.fromkeys(file.reading for file in (inputs.mortality or {}).values()),
-        inputs.lapses and inputs.lapses.reading("lapses"),
-        inputs.swaptions,
-    ]
-    return [reading for reading in found if isinstance(reading, Reading)]
+    return [*(_reading(key, table) for key, table in inputs.tables.items()), *inputs.mortality_readings()]
 
 
-def warnings(settings: StudyFile, inputs: Inputs, fund: Fund, curve: Curve) -> Iterator[str]:
-    if inputs.curve and inputs.curve.date and inputs.curve.date != settings.valuation_date:
-        yield f"the curve is that of {inputs.curve.date}, but the valuation date is {settings.valuation_date}"
-    if inputs.model_points and inputs.mortality:
-        for sex, file in inputs.mortality.items():
-            if file.meant_for not in (None, sex) and (count := inputs.model_points.text("sex").count(sex)):
-                yield f"{count} {sex} line(s) use {file.reading.source}, a table of {file.meant_for} lives"
-    if inputs.holdings:
-        if count := int(np.isnan(inputs.holdings.number("equity_type")).sum()):
-            yield f"{count} holding(s) have no equity_type, and are charged as type 2"
-        if settings.solvency.symmetric_adjustment is None:
-            yield "solvency.symmetric_adjustment is not given, and is taken as 0"
-    if inputs.bonds:
-        unknown = (np.array(inputs.bonds.text("issuer_type")) == "") & np.isnan(
-            inputs.bonds.number("market_value")
+def study_warnings(settings: StudyFile, curve: CurveFile, funds: list[ManagedFund]) -> Iterator[str]:
+    if curve.date and curve.date != settings.valuation_date:
+        yield f"the curve is that of {curve.date}, but the valuation date is {settings.valuation_date}"
+    holds_equity = any(
+        kind.risk == "equity" for managed in funds for kind in managed.fund.assets.classes.values()
+    )
+    if holds_equity and settings.solvency.symmetric_adjustment is None:
+        yield "solvency.symmetric_adjustment is not given, and is taken as 0"
+    if settings.solvency.earned_premiums is None and "operational" not in settings.solvency.leave_out:
+        yield "solvency.earned_premiums is not given, so operational risk rests on provisions alone"
+    if settings.value.premiums in ("free", "new_business"):
+        yield "premiums beyond the contract boundary are counted, so these are not Solvency II figures"
+
+
+def _counted(faults: list[tuple[np.ndarray, str]]) -> Iterator[str]:
+    return (f"{int(lines.sum()):,} {text}" for lines, text in faults if lines.any())
+
+
+def _asset_warnings(settings: FundFile, inputs: Inputs, managed: ManagedFund) -> Iterator[str]:
+    table, held, assets = inputs.table("assets.bonds"), inputs.table("assets.holdings"), managed.fund.assets
+    issuers, holdings, equity = (
+        assets.bonds.issuers,
+        assets.holdings,
+        risks_of_holdings(managed.fund) == "equity",
+    )
+    charged, unpriced = (
+        issuers.kind != "eea_government",
+        np.isnan(table.number("market_value", table.number("price"))),
+    )
+    declared = np.array(
+        [
+            name in settings.assets.classes and bool(settings.assets.classes[name].equity_type)
+            for name in holdings.asset_class
+        ],
+        bool,
+    )
+    named = equity & ~holdings.diversified
+    banks = np.array(
+        [party.exposure == "cash_at_bank" and np.isnan(party.quality) for party in managed.counterparties],
+        bool,
+    )
+    yield from _counted([
+        ((issuers.kind == "") & unpriced, "bond(s) with no issuer_type or market_value are valued as risk-free"),
+        (issuers.kind == "", "bond(s) have no issuer_type, and are charged as corporate"),
+        (charged & (table.text("rating") == ""), "bond(s) have no rating, and are charged as unrated"),
+        (np.isnan(table.number("book_value")), "bond(s) have no book_value, and are booked at market value"),
+        (np.abs(assets.bonds.flow_scale - 1) > _FAR_FROM_MODEL, f"bond(s) have a market value over {_FAR_FROM_MODEL:.0%} from their risk-free value"),
+        (equity & (held.text("equity_type") == "") & ~declared, "holding(s) have no equity_type, and are charged as type 2"),
+        (np.append(charged & (issuers.name == ""), named & (holdings.issuers.name == "")), "line(s) have no issuer, and count as one name for concentration"),
+        (named & (held.text("rating") == ""), "holding(s) have no rating, and count as unrated for concentration"),
+        (banks, "bank(s) have no rating, and are charged as unrated banks"),
+    ])  # fmt: skip
+
+
+def _liability_warnings(settings: FundFile, inputs: Inputs, managed: ManagedFund) -> Iterator[str]:
+    points, annuities = inputs.table("liabilities.model_points"), inputs.table("liabilities.annuities")
+    for key, table in (("liabilities.mortality", points), ("liabilities.annuity_mortality", annuities)):
+        for sex, file in inputs.mortality.get(key, {}).items():
+            lines = (
+                (table.text("sex") == sex)
+                & (table.text("mortality_table") == "")
+                & (file.meant_for not in (None, sex))
+            )
+            yield from _counted(
+                [(lines, f"{sex} line(s) use {file.reading.source}, a table of {file.meant_for} lives")]
+            )
+    given, computed = annuities.number("reserve"), annuity_reserves(managed.fund.liabilities.annuities)
+    if (far := np.abs(given - computed) > _RESERVE_GAP * computed).any():
+        yield (
+            f"{far.sum():,} annuity reserve(s) add up to {given[far].sum():,.0f} in the file, but to "
+            f"{computed[far].sum():,.0f} on their terms and tables; the second is used"
         )
-        if unknown.any():
-            yield f"{unknown.sum()} bond(s) with no issuer_type or market_value are valued as risk-free"
-    if count := int((np.abs(fund.assets.bonds.flow_scale - 1) > _FAR_FROM_MODEL).sum()):
-        yield f"{count} bond(s) have a market value over {_FAR_FROM_MODEL:.0%} from their risk-free value"
-    yield from _balance_warnings(settings, fund, curve)
+    weights = sum(value for _, value in settings.lapses.expected_rate)
+    if abs(weights - 1) > 0.01:
+        yield f"the weights of lapses.expected_rate add up to {weights:g}, not 1"
 
 
-def _balance_warnings(settings: StudyFile, fund: Fund, curve: Curve) -> Iterator[str]:
-    reserves, assets = fund.liabilities.points.reserve.sum(), fund.assets.market_value(curve)
+def fund_warnings(settings: FundFile, inputs: Inputs, managed: ManagedFund, curve: Curve) -> Iterator[str]:
+    yield from _asset_warnings(settings, inputs, managed)
+    yield from _liability_warnings(settings, inputs, managed)
+    fund = managed.fund
+    reserves, assets = (
+        fund.euro_reserves + fund.liabilities.points.unit_reserve.sum(),
+        fund.market_value(curve),
+    )
     if fund.opening_own_funds < 0:
         yield f"book assets are {-fund.opening_own_funds:,.0f} short of the provisions"
     if assets > 3 * reserves:
         yield f"assets are {assets / reserves:,.1f} times the reserves: check that both are in the same unit"
-    weights = sum(value for _, value in settings.lapses.expected_rate)
-    if abs(weights - 1) > 0.01:
-        yield f"the weights of lapses.expected_rate add up to {weights:g}, not 1"

@@ -13,6 +13,10 @@ class CellError(Exception):
         self.message, self.remedy = message, remedy
 
 
+def is_empty(cell: object) -> bool:
+    return isinstance(cell, str) and not cell.strip()
+
+
 def as_text(cell: object) -> str:
     """A cell as its owner sees it: a spreadsheet's 12.0 is "12"."""
     if isinstance(cell, float) and cell.is_integer():
@@ -54,6 +58,7 @@ def read_number(
         if fold(cell) in column.words:
             return float(column.words[fold(cell)])
         others = f", or {next(iter(column.words))}" if column.words else ""
+        others += ", or a date such as 2026-12-31" * column.dated
         raise CellError("this is not a number", f"Write a number such as 1234.5{others}.")
     if written.unit and written.unit.kind != column.kind:
         raise CellError(f"this unit does not suit {column.name}", "Check the value, or remove the unit.")

@@ -16,7 +16,7 @@ class Column:
     """A `choice` takes only its `words`; a numeric column takes them beside numbers."""
 
     name: str
-    kind: Kind | Literal["text", "choice"]
+    kind: Kind | Literal["text", "choice", "date"]
     aliases: str = ""  # other headings, separated by spaces
     required: bool = True
     minimum: float = 0.0
@@ -25,6 +25,12 @@ class Column:
     whole: bool = False
     largest_bare: float = math.inf  # a larger rate must carry its % sign: it may be a percentage without one
     words: Mapping[str, float | str] = field(default_factory=dict)
+    dated: bool = False  # whether a date may stand for its years
+    sparse: bool = False  # whether it concerns only some lines, so that an empty cell is no surprise
+
+    @property
+    def takes_dates(self) -> bool:
+        return self.dated or self.kind == "date"
 
     @property
     def numeric(self) -> bool:
@@ -42,5 +48,5 @@ def words(**meanings: str) -> dict[str, float | str]:
     }
 
 
-YES_OR_NO = words(true="vrai oui o yes y 1 v", false="faux non no n 0")
+YES_OR_NO = words(true="vrai oui o yes y 1 v t", false="faux non no n 0 f")
 SEXES = words(male="m h homme hommes masculin man men", female="f femme femmes feminin woman women")

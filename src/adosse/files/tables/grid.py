@@ -1,21 +1,41 @@
-"""A file of any supported format as rows of cells."""
+"""A file of any supported format as cells: its first rows, and its columns."""
 
 import csv
 import io
 import re
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import count, islice, zip_longest
+from typing import Any, NamedTuple
 
+import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook
 
+from adosse.arrays import Ints
 from adosse.errors import InputError, Problem, suggest
 from adosse.files.text import Content, fold
 
 HEADER_SEARCH_ROWS = 50
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+_ROWS_AT_ONCE = 500
 
 Row = Sequence[object]
+
+
+class Cells(NamedTuple):
+    """A column, as its distinct cells and which of them each row holds. Each is then read only once."""
+
+    distinct: list[object]
+    codes: Ints
+
+    def where(self, rows: Any) -> "Cells":
+        used, codes = np.unique(self.codes[rows], return_inverse=True)
+        return Cells([self.distinct[code] for code in used.tolist()], codes)
+
+    def map(self, function: Callable[[object], object], dtype: type) -> Any:
+        """An array of one result per row."""
+        return np.fromiter(map(function, self.distinct), dtype, len(self.distinct))[self.codes]
 
 
 @dataclass(frozen=True)
@@ -24,9 +44,31 @@ class Grid:
 
     name: str  # for messages
     form: str  # how the file was opened
-    rows: Sequence[Row]
+    rows: Sequence[Row]  # at least the first HEADER_SEARCH_ROWS
+    columns: Callable[[], list[Cells]]  # with all the rows
     sheet: str | None = None
     delimiter: str | None = None
+
+
+def _columns(rows: Iterable[Row], typed: bool) -> list[Cells]:
+    """Cells that are not all text are `typed`: True equals 1, and must not be taken for it."""
+    numbers: list[dict[Any, int]] = []
+    pieces: list[list[Ints]] = []
+    source, done = iter(rows), 0
+    while chunk := list(islice(source, _ROWS_AT_ONCE)):
+        columns = list(zip_longest(*chunk, fillvalue=""))
+        for _ in range(len(columns) - len(numbers)):
+            numbers.append(defaultdict(count(1).__next__, {(str, "") if typed else "": 0}))
+            pieces.append([np.zeros(done, np.int64)])
+        columns += [("",) * len(chunk)] * (len(numbers) - len(columns))
+        for cells, known, codes in zip(columns, numbers, pieces, strict=True):
+            keys = zip(map(type, cells), cells, strict=True) if typed else cells
+            codes.append(np.fromiter(map(known.__getitem__, keys), np.int64, len(chunk)))
+        done += len(chunk)
+    return [
+        Cells([key[1] for key in known] if typed else list(known), np.concatenate(codes))
+        for known, codes in zip(numbers, pieces, strict=True)
+    ]
 
 
 def is_workbook(content: Content) -> bool:
@@ -47,17 +89,21 @@ class Workbook:
         return InputError(Problem(f"cannot be read as a workbook ({error})", remedy, file=self._name))
 
     def grid(self, sheet: str) -> Grid:
+        """Its `rows` are all those of the sheet."""
         matches = [name for name in self.sheet_names if name == sheet]
         matches = matches or [name for name in self.sheet_names if fold(name) == fold(sheet)]
         if len(matches) != 1:
             raise InputError(
                 Problem("no such sheet", suggest(sheet, self.sheet_names), self._name, value=sheet)
             )
+        (name,) = matches
         try:
-            rows = self._book.get_sheet_by_name(matches[0]).to_python(skip_empty_area=False)
+            rows = self._book.get_sheet_by_name(name).to_python(skip_empty_area=False)
         except CalamineError as error:
             raise self._unreadable(error) from None
-        return Grid(f"{self._name} [{matches[0]}]", f'workbook, sheet "{matches[0]}"', rows, matches[0])
+        return Grid(
+            f"{self._name} [{name}]", f'workbook, sheet "{name}"', rows, lambda: _columns(rows, True), name
+        )
 
 
 def _parquet_grid(content: Content) -> Grid:
@@ -70,33 +116,39 @@ def _parquet_grid(content: Content) -> Grid:
         raise InputError(
             Problem(f"cannot be read as Parquet ({error})", "Write it again.", content.name)
         ) from None
-    columns = [
-        # Through text, a single-precision 0.0335 stays 0.0335.
-        (column.cast(pa.string()).cast(pa.float64()) if column.type == pa.float32() else column).to_pylist()
-        for column in table.columns
-    ]
-    rows = [
-        ["" if cell is None or cell != cell else cell for cell in row] for row in zip(*columns, strict=True)
-    ]
-    return Grid(content.name, "Parquet", [table.column_names, *rows])
+
+    def cells(name: str, column: Any) -> Cells:
+        if pa.types.is_dictionary(column.type):
+            column = column.cast(column.type.value_type)
+        if column.type == pa.float32():  # through text, a single-precision 0.0335 stays 0.0335
+            column = column.cast(pa.string()).cast(pa.float64())
+        if pa.types.is_nested(column.type) or pa.types.is_null(column.type):
+            column = pa.chunked_array([[str(cell or "") for cell in column.to_pylist()]], pa.string())
+        encoded = column.combine_chunks().dictionary_encode(null_encoding="encode")
+        distinct = ["" if cell is None or cell != cell else cell for cell in encoded.dictionary.to_pylist()]
+        return Cells([name, *distinct], np.append(0, encoded.indices.to_numpy() + 1).astype(np.int64))
+
+    names = table.column_names
+    return Grid(content.name, "Parquet", [names], lambda: list(map(cells, names, table.columns)))
 
 
 def _text_grid(content: Content, score: Callable[[Row], int]) -> Grid:
     text, encoding = content.decode()
-    text = re.sub(r"\r+\n?", "\n", text) if "\r\r\n" in text else text
+    lines = re.sub(r"\r+\n?", "\n", text).encode(errors="surrogatepass")
 
-    def split(delimiter: str, limit: int | None = None) -> list[list[str]]:
-        reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
-        return list(islice(reader, limit))
+    def split(delimiter: str) -> Iterator[list[str]]:
+        stream = io.TextIOWrapper(io.BytesIO(lines), "utf-8", "surrogatepass", newline="\n")
+        try:
+            yield from csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
+        except csv.Error as error:
+            remedy = "Look for a quotation mark that is never closed."
+            raise InputError(Problem(f"cannot be read as CSV ({error})", remedy, content.name)) from None
 
-    try:
-        # The delimiter is the one under which some early row looks most like the header.
-        delimiter = max(_DELIMITERS, key=lambda d: max(map(score, split(d, HEADER_SEARCH_ROWS)), default=0))
-        rows = split(delimiter)
-    except csv.Error as error:
-        remedy = "Look for a quotation mark that is never closed."
-        raise InputError(Problem(f"cannot be read as CSV ({error})", remedy, content.name)) from None
-    return Grid(content.name, f"text, {encoding}, {_DELIMITERS[delimiter]}", rows, delimiter=delimiter)
+    # The delimiter is the one under which some early row looks most like the header.
+    tops = {delimiter: list(islice(split(delimiter), HEADER_SEARCH_ROWS)) for delimiter in _DELIMITERS}
+    best = max(tops, key=lambda delimiter: max(map(score, tops[delimiter]), default=0))
+    form = f"text, {encoding}, {_DELIMITERS[best]}"
+    return Grid(content.name, form, tops[best], lambda: _columns(split(best), False), delimiter=best)
 
 
 def open_grids(content: Content, sheet: str | None, score: Callable[[Row], int]) -> list[Grid]:

@@ -17,6 +17,7 @@ class TableSource(BaseModel):
         default_factory=dict
     )
     decimal: Literal[".", ","] | None = None
+    dates: Literal["day_first", "month_first"] | None = None
 
     @model_validator(mode="before")
     @classmethod

@@ -1,14 +1,15 @@
 """A table that has been read."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
 from adosse.analyses.study import Reading
-from adosse.arrays import Flags, Floats
+from adosse.arrays import Flags, Floats, Ints, Texts, distinct
+from adosse.assets.coupons import Dates, years_between
 from adosse.errors import Problem
-
-SHOWN_PER_FAULT = 5
+from adosse.files.tables.faults import SHOWN_PER_FAULT, more_like_this
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,52 +18,79 @@ class Table:
 
     name: str
     sheet: str | None
-    rows: list[int]  # each record's row in the file, from 1
+    rows: Ints  # each record's row in the file, from 1
     headings: dict[str, str]  # as the file spells them
     numbers: dict[str, Floats]
-    texts: dict[str, list[str]]
+    dates: dict[str, Dates]  # the cells of numeric columns that hold dates
+    texts: dict[str, Texts]
+    labels: dict[str, Texts]
     file: str
     sha256: str
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
+    @classmethod
+    def empty(cls) -> "Table":
+        """What stands for a table that the study does not name."""
+        return cls("", None, np.zeros(0, np.int64), {}, {}, {}, {}, {}, "", "", (), ())
+
     def __len__(self) -> int:
         return len(self.rows)
 
-    def number(self, column: str, default: float = np.nan) -> Floats:
+    def number(self, column: str, default: Floats | float | None = None) -> Floats:
         values = self.numbers.get(column, np.full(len(self), np.nan))
-        return np.where(np.isnan(values), default, values)
+        return np.where(np.isnan(values), np.nan if default is None else default, values)
 
-    def text(self, column: str, default: str = "") -> list[str]:
-        return [value or default for value in self.texts.get(column, [""] * len(self))]
+    def days(self, column: str) -> Dates:
+        return self.dates.get(column, np.full(len(self), "NaT", "datetime64[D]"))
 
-    def ids(self) -> tuple[str, ...]:
-        return tuple(name or f"row {row}" for name, row in zip(self.text("id"), self.rows, strict=True))
+    def years(self, column: str, today: date, default: float | None = None, past: bool = False) -> Floats:
+        """A column of years, or of dates: those until each date or, for the `past`, since it."""
+        values, days = self.number(column, default), self.days(column)
+        dated = ~np.isnat(days)
+        values[dated] = years_between(today, days[dated]) * (-1 if past else 1) + 0.0
+        return values
+
+    def text(self, column: str, default: str = "") -> Texts:
+        values = self.texts.get(column)
+        return (
+            np.full(len(self), default, dtype=object)
+            if values is None
+            else np.where(values == "", default, values)
+        )
+
+    def flag(self, column: str, default: bool = False) -> Flags:
+        result: Flags = self.text(column, "true" if default else "false") == "true"
+        return result
+
+    def ids(self) -> Texts:
+        names = self.text("id")
+        unnamed = np.flatnonzero(names == "")
+        names[unnamed] = [f"row {row}" for row in self.rows[unnamed].tolist()]
+        return names
 
     def repeats(self, *columns: str) -> Flags:
         """The records whose values in these columns an earlier record has too."""
-        cells = [self.texts.get(name) or self.number(name, np.inf).tolist() for name in columns]
-        first: dict[tuple[object, ...], int] = {}
-        return np.array([first.setdefault(key, i) != i for i, key in enumerate(zip(*cells, strict=True))])
+        first, _ = distinct(
+            *(self.texts[name] if name in self.texts else self.number(name, np.inf) for name in columns)
+        )
+        return np.isin(np.arange(len(self)), first, invert=True)
 
     def problems(self, faulty: Flags, column: str, message: str, remedy: str) -> list[Problem]:
         """A problem for each of the first few records where `faulty` is true."""
-        values, heading = self.number(column), self.headings.get(column, column)
+        heading = self.headings.get(column, column)
         found = [
-            Problem(message, remedy, self.name, self.rows[i], heading, value=self._shown(column, values, i))
-            for i in np.flatnonzero(faulty)[:SHOWN_PER_FAULT]
+            Problem(message, remedy, self.name, int(self.rows[i]), heading, value=self._shown(column, i))
+            for i in np.flatnonzero(faulty)[:SHOWN_PER_FAULT].tolist()
         ]
         return found + more_like_this(int(faulty.sum()), self.name, heading)
 
-    def _shown(self, column: str, values: Floats, i: int) -> str | None:
+    def _shown(self, column: str, i: int) -> str | None:
         if column in self.texts:
-            return self.texts[column][i]
-        return None if np.isnan(values[i]) else f"{values[i]:.12g}"
+            return str(self.texts[column][i])
+        if not np.isnat(day := self.days(column)[i]):
+            return str(day)
+        return None if np.isnan(value := self.number(column)[i]) else f"{value:.12g}"
 
     def reading(self, role: str, *notes: str) -> Reading:
         return Reading(role, self.file, self.sha256, (*self.notes, *notes), self.warnings)
-
-
-def more_like_this(count: int, file: str, column: str | None) -> list[Problem]:
-    extra = count - SHOWN_PER_FAULT
-    return [Problem(f"{extra} more row(s) have such a fault", file=file, column=column)] if extra > 0 else []

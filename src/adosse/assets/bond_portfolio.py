@@ -1,0 +1,131 @@
+"""The bonds of a block of scenarios: those of the valuation date, and those bought since."""
+
+import numpy as np
+
+from adosse.accounts.ledger import Ledger
+from adosse.arrays import Floats, state_array
+from adosse.assets import bond_steps as steps
+from adosse.assets.inventory import Purchase
+from adosse.assets.ladders import Ladder, Ladders
+from adosse.scenarios.block import Year
+
+
+def terms_needed(ladders: Ladders, purchases: tuple[Purchase, ...], horizon: int) -> list[int]:
+    """For each year, the longest zero-coupon bond whose price the bonds need at its end."""
+    held = [ladder for ladder in (ladders.fixed, ladders.variable, ladders.indexed) if ladder]
+    bought = max(purchase.maturity for purchase in purchases)
+    return [
+        max([bought, *(each.last - t + max(each.per_rate, default=1) - 1 for each in held if each.last > t)])
+        for t in range(1, horizon + 1)
+    ]
+
+
+class _Bought:
+    """All that is bought from issuers of one spread and one default rate."""
+
+    def __init__(self, purchases: list[Purchase], horizon: int, size: int) -> None:
+        terms = [purchase.maturity - 1 for purchase in purchases]
+        self.shares = np.bincount(terms, [purchase.share for purchase in purchases]).astype(np.float64)
+        self.spread_discount = np.exp(-purchases[0].spread * np.arange(1, len(self.shares) + 1))
+        self.default_rate = purchases[0].default_rate
+        self.flows, self.book = (state_array(horizon + len(self.shares) + 1, size) for _ in range(2))
+
+
+class BondPortfolio:
+    def __init__(
+        self, ladders: Ladders, purchases: tuple[Purchase, ...], horizon: int, ledger: Ledger
+    ) -> None:
+        self._ladders, self._ledger = ladders, ledger
+        by_credit: dict[tuple[float, float], list[Purchase]] = {}
+        for purchase in purchases:
+            by_credit.setdefault((purchase.spread, purchase.default_rate), []).append(purchase)
+        self._bought = [_Bought(alike, horizon, ledger.size) for alike in by_credit.values()]
+        self._held, self._next_coupon, self._variable_gains = (state_array(ledger.size) for _ in range(3))
+        self._received, self._book, self._kept, self._spent = (state_array(ledger.size) for _ in range(4))
+        self._scratch = state_array(ledger.size), state_array(ledger.size)
+        self._held[:] = 1.0
+        for ladder in (ladders.fixed, ladders.variable, ladders.indexed):
+            if ladder:
+                ledger.bonds_book += ladder.book[0]
+                ledger.bonds_market += ladder.opening_value
+        if ladders.variable:
+            self._next_coupon[:] = ladders.variable.first_payment - ladders.variable.known.paid[1]
+
+    def earn(self, year: Year) -> None:
+        """Collect coupons and redemptions, and move to the year end's prices."""
+        ledger, ladders, t = self._ledger, self._ladders, year.number
+        sums = (self._received, self._book, ledger.bonds_market)
+        ledger.bonds_market.fill(0.0)
+        if ladders.variable:  # first, while the sums hold nothing else
+            self._collect_variable(ladders.variable, year)
+        if ladders.fixed:
+            self._collect(ladders.fixed, t, self._held, year.prices)
+        if ladders.indexed:
+            self._collect(ladders.indexed, t, self._held * year.price_level, year.real_prices)
+        for bought in self._bought:
+            if bought.default_rate:
+                for amounts in (bought.flows, bought.book):
+                    amounts[t : t + len(bought.shares)] *= 1 - bought.default_rate
+            steps.collect_bought(t, bought.spread_discount, year.prices, bought.flows, bought.book, *sums)
+        steps.book_income(
+            self._received,
+            self._book,
+            ledger.bonds_book,
+            ledger.cash,
+            ledger.bond_income,
+            ledger.financial_income,
+        )
+
+    def _collect(self, ladder: Ladder, t: int, held: Floats, prices: Floats) -> None:
+        if t <= ladder.last:
+            known, sums = ladder.known, (self._received, self._book, self._ledger.bonds_market)
+            steps.collect(known.paid[t], ladder.book[t], known.owed[t, t + 1 :], held, prices, *sums)
+
+    def _collect_variable(self, ladder: Ladder, year: Year) -> None:
+        t, market = year.number, self._ledger.bonds_market
+        self._collect(ladder, t, self._held, year.prices)
+        self._received += self._held * self._next_coupon
+        self._next_coupon.fill(0.0)
+        for tenor, leg in ladder.per_rate.items() if t < ladder.last else ():
+            steps.value_variable_coupons(
+                tenor,
+                leg.paid[t + 1],
+                leg.owed[t, t + 1 :],
+                self._held,
+                year.prices,
+                self._next_coupon,
+                market,
+            )
+        np.subtract(market, self._book, out=self._variable_gains)
+
+    def trade(self, year: Year, wanted: Floats) -> None:
+        """Sell the same share of every bond, or buy new ones, to be worth `wanted`."""
+        ledger = self._ledger
+        steps.trade(
+            wanted,
+            self._variable_gains,
+            ledger.rules.tax_rate if ledger.rules.capitalisation_reserve_net_of_tax else 0.0,
+            self._kept,
+            self._spent,
+            self._held,
+            ledger.bonds_market,
+            ledger.bonds_book,
+            ledger.cash,
+            ledger.capitalisation_reserve,
+            ledger.capitalisation_move,
+            ledger.notional_tax,
+            ledger.realised_gains,
+            ledger.financial_income,
+        )
+        for bought in self._bought:
+            steps.buy_at_par(
+                year.number,
+                bought.shares,
+                bought.spread_discount,
+                self._kept,
+                self._spent,
+                year.prices,
+                bought.flows,
+                bought.book,
+                *self._scratch,
+            )

@@ -1,0 +1,24 @@
+"""Who stands behind each line of assets."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from adosse.arrays import Floats, Frozen, Texts
+
+RATINGS = ("AAA", "AA", "A", "BBB", "BB", "B", "CCC")  # credit quality steps 0 to 6
+
+
+@dataclass(frozen=True, eq=False)
+class Issuers(Frozen):
+    """One entry per line. What is not known is "", or NaN."""
+
+    name: Texts
+    kind: Texts  # eea_government, other_government, corporate or covered
+    quality: Floats  # the credit quality step
+    currency: Texts  # "" for the study's own
+
+    @classmethod
+    def unknown(cls, count: int) -> "Issuers":
+        blank = np.full(count, "", dtype=object)
+        return cls(blank, blank, np.full(count, np.nan), blank)

@@ -1,0 +1,102 @@
+"""The holdings of a block of scenarios."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from adosse.accounts.ledger import Ledger
+from adosse.arrays import Floats, in_each_scenario, state_array
+from adosse.assets import holding_steps as steps
+from adosse.assets.inventory import AssetClass, Holdings, InvestmentPolicy
+from adosse.scenarios.block import Year
+
+
+class HoldingPortfolio:
+    def __init__(
+        self,
+        holdings: Holdings,
+        classes: dict[str, AssetClass],
+        policy: InvestmentPolicy,
+        index_names: Sequence[str],
+        ledger: Ledger,
+    ) -> None:
+        """`held` and `wanted`, below, have a row for each of `classes`, in its order."""
+        self._policy, self._ledger = policy, ledger
+        # A class that is not held yet starts as one empty line.
+        unheld = [name for name in classes if name not in holdings.asset_class]
+        lines, names = [*holdings.asset_class, *unheld], list(classes)
+        self._class_of = np.array([names.index(name) for name in lines], np.int64)
+        self._index_of = np.array([index_names.index(classes[name].index) for name in lines], np.int64)
+        self._lines_in = np.bincount(self._class_of, minlength=len(names)).astype(np.float64)
+        self._yields = np.append(holdings.income_yield, [classes[name].income_yield for name in unheld])
+        self._market, self._cost, self._impairment = (
+            in_each_scenario(np.append(opening, [0.0] * len(unheld)), ledger.size)
+            for opening in (holdings.market_value, holdings.cost, holdings.impairment)
+        )
+        self._scratch = state_array(ledger.size)
+        self._sum()
+
+    def _sum(self) -> None:
+        ledger = self._ledger
+        steps.sum_holdings(
+            self._market, self._cost, self._impairment, ledger.holdings_market, ledger.holdings_book
+        )
+
+    def earn(self, year: Year, held: Floats) -> None:
+        """Move to the year end's prices, harvest gains, and leave each class's value in `held`."""
+        ledger = self._ledger
+        held.fill(0.0)
+        steps.earn(
+            year.growth,
+            self._index_of,
+            self._class_of,
+            self._yields,
+            self._policy.gain_harvest,
+            self._policy.gain_threshold,
+            self._market,
+            self._cost,
+            held,
+            ledger.cash,
+            ledger.holdings_income,
+            ledger.realised_gains,
+            ledger.financial_income,
+        )
+
+    def trade(self, held: Floats, wanted: Floats) -> None:
+        ledger = self._ledger
+        steps.rebalance(
+            self._class_of,
+            self._lines_in,
+            held,
+            wanted,
+            self._market,
+            self._cost,
+            ledger.cash,
+            ledger.realised_gains,
+            ledger.financial_income,
+        )
+
+    def realise_gains(self, amounts: Floats) -> None:
+        """Realise gains up to `amounts`, which then holds what was realised."""
+        ledger = self._ledger
+        steps.realise_gains(
+            amounts,
+            self._market,
+            self._cost,
+            ledger.holdings_book,
+            ledger.realised_gains,
+            ledger.financial_income,
+            self._scratch,
+        )
+
+    def provide_for_losses(self) -> None:
+        """Strike the book value, after impairment and the liquidity provision where they apply."""
+        ledger = self._ledger
+        charge, income = ledger.provision_charge, ledger.financial_income
+        if ledger.rules.impairment:
+            steps.impair(self._market, self._cost, self._impairment, charge, income)
+        self._sum()
+        if ledger.rules.liquidity_provision:
+            steps.provide_for_liquidity(
+                ledger.holdings_market, ledger.holdings_book, ledger.liquidity_provision, charge, income
+            )

@@ -1,0 +1,1 @@
+"""The columns of each table, with their other names and their limits."""

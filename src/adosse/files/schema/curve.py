@@ -1,0 +1,34 @@
+"""The keys of [curve]."""
+
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator
+
+from adosse.files.fields import Flag, Name, Share, adding_up_to_one, number, rate, read_as, whole
+from adosse.files.tables.columns import Column
+from adosse.files.tables.source import TableSource
+
+_read_adjustment = read_as(Column("a rate", "rate", minimum=-0.05, maximum=0.05, largest_bare=0.03))
+
+
+def _adjustment(given: Any) -> bool | float:
+    return given if isinstance(given, bool) else _read_adjustment(given)
+
+
+class CurveSettings(TableSource):
+    country: Name | None = None
+    ufr: Annotated[float, rate(0, 0.2)] | None = None
+    volatility_adjustment: Annotated[bool | float, BeforeValidator(_adjustment)] = False
+    credit_risk_adjustment: Annotated[float, rate(0, 0.02)] | None = None
+    payments_per_year: Annotated[int, whole(1, 13)] = 1
+    last_liquid_point: Annotated[float, number(1, 150)] | None = None
+    alpha: Annotated[float, number(0.01, 2)] | None = None
+    convergence_point: Annotated[float, number(2, 200)] | None = None
+    # These five concern the rules of 2027.
+    first_smoothing_point: Annotated[float, number(2, 60)] | None = None
+    llfr_weights: (
+        Annotated[dict[Annotated[float, number(2, 200)], Share], AfterValidator(adding_up_to_one)] | None
+    ) = None
+    convergence_speed: Annotated[float, number(0.01, 2)] | None = None
+    phase_in: Flag = False
+    as_published: Flag | None = None

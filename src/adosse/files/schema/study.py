@@ -1,0 +1,70 @@
+"""The sections of a study, and those of each of its funds."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, StringConstraints, field_validator
+
+from adosse.files.fields import Date, Flag, Name, Section, Share, whole
+from adosse.files.schema.assets import Assets, Policy
+from adosse.files.schema.curve import CurveSettings
+from adosse.files.schema.liabilities import Annuity, Contract, Expenses, Lapses, Liabilities, NewBusiness
+from adosse.files.schema.scenarios import Calibration, Scenarios
+from adosse.files.schema.solvency import Solvency
+from adosse.version import STUDY_FORMAT
+
+
+class Accounting(Section):
+    tax_rate: Share = 0.25825  # 25%, and the 3.3% surcharge on it
+    social_levies: Share = 0.172
+    carry_forward_losses: Flag = True
+    capitalisation_reserve_net_of_tax: Flag = True
+    impairment: Flag = True
+    liquidity_provision: Flag = True
+
+
+class FundFile(Section):
+    assets: Assets
+    liabilities: Liabilities
+    contract: Contract = Contract()
+    annuity: Annuity = Annuity()
+    new_business: NewBusiness | None = None
+    lapses: Lapses
+    expenses: Expenses
+    policy: Policy
+    accounting: Accounting = Accounting()
+    ring_fenced: Flag = False
+
+
+class Value(Section):
+    add_adverse_leakage: Flag = False
+    premiums: Literal["none", "scheduled", "free", "new_business"] = "scheduled"
+    group_by: tuple[Name, ...] = ()
+
+    @field_validator("group_by", mode="before")
+    @classmethod
+    def _one_alone(cls, given: Any) -> Any:
+        return [given] if isinstance(given, str) else given
+
+
+class StudyFile(Section):
+    """All but the sections of a fund."""
+
+    format: int = Field(default=STUDY_FORMAT, strict=True)
+    name: Name | None = None
+    valuation_date: Date
+    horizon: Annotated[int, whole(1, 100)] = 50
+    currency: Annotated[str, StringConstraints(to_upper=True, pattern="^[A-Za-z]{3}$")] = "EUR"
+    curve: CurveSettings
+    scenarios: Scenarios
+    calibration: Calibration = Calibration()
+    solvency: Solvency = Solvency()
+    value: Value = Value()
+
+    @field_validator("format")
+    @classmethod
+    def _known_format(cls, given: int) -> int:
+        if given != STUDY_FORMAT:
+            raise ValueError(
+                f"this release reads study format {STUDY_FORMAT}. Upgrade Adosse for a later one."
+            )
+        return given

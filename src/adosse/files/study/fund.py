@@ -1,0 +1,173 @@
+"""One fund, from its validated keys and its tables."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from adosse.accounts.rules import AccountingRules
+from adosse.arrays import Texts
+from adosse.assets.inventory import AssetClass, Assets
+from adosse.errors import InputError, Problems
+from adosse.files.schema.study import FundFile, StudyFile
+from adosse.files.study.annuities import build_annuities
+from adosse.files.study.assets import (
+    build_counterparties,
+    build_holdings,
+    build_investment_policy,
+    build_issuers,
+)
+from adosse.files.study.bonds import build_bonds
+from adosse.files.study.classes import build_classes
+from adosse.files.study.inputs import Inputs
+from adosse.files.study.layers import Layers
+from adosse.files.study.savings import build_model_points, savings_tables
+from adosse.liabilities.contracts import CreditingPolicy, Expenses, Liabilities, Premiums, Stress, UnitFund
+from adosse.liabilities.lapses import DYNAMIC_LAWS, ExpectedRate
+from adosse.market.curve import Curve
+from adosse.models.economy import Economy
+from adosse.projection.fund import Fund, Policy
+from adosse.solvency.terms import ManagedFund
+
+_T = TypeVar("_T")
+
+
+def attempt(problems: Problems, build: Callable[[], _T]) -> _T | None:
+    with problems.gathered():
+        return build()
+    return None
+
+
+@dataclass(frozen=True)
+class FundBuilder:
+    """Refuses what is wrong between keys and tables that are each valid alone."""
+
+    name: str
+    study: StudyFile
+    settings: FundFile
+    inputs: Inputs
+    layers: Layers
+
+    def _check_keys(self, problems: Problems) -> None:
+        settings, scenarios = self.settings, self.study.scenarios
+        given, accounting = settings.liabilities, settings.accounting
+        saves = given.model_points or settings.new_business
+        impaired = self.inputs.table("assets.holdings").number("impairment", 0.0).any()
+        faults = [
+            (not (given.model_points or given.annuities), "liabilities.model_points", "the fund has no contracts", "Name model points or annuities."),
+            (saves and settings.lapses.dynamic is None, "lapses.dynamic", "this key is missing", 'Name a law, or write "none".'),
+            (given.liquidity_provision and not accounting.liquidity_provision, "accounting.liquidity_provision", "the fund opens with a liquidity provision", "Set it to true."),
+            (impaired and not accounting.impairment, "accounting.impairment", "some holdings are impaired", "Set it to true."),
+            (settings.expenses.indexed and not scenarios.inflation, "expenses.indexed", "the study has no inflation", "Add [scenarios.inflation]."),
+            (settings.lapses.expected_rate.equity and "equity" not in scenarios.indices, "lapses.expected_rate.equity", "there is no index named equity", "Add [scenarios.indices.equity]."),
+            (given.clusters and not given.merge, "liabilities.clusters", "lines that do not merge cannot be clustered", "Remove this or liabilities.merge."),
+        ]  # fmt: skip
+        problems += (self.layers.problem(*fault) for faulty, *fault in faults if faulty)
+
+    def _assets(self, classes: dict[str, AssetClass], curve: Curve, economy: Economy) -> Assets:
+        given, study, problems, table = (
+            self.settings.assets,
+            self.study,
+            Problems(),
+            self.inputs.table("assets.bonds"),
+        )
+        bonds = attempt(
+            problems,
+            lambda: build_bonds(
+                table,
+                build_issuers(table, study.currency),
+                given.default_rates,
+                study.valuation_date,
+                curve,
+                economy,
+            ),
+        )
+        holdings = attempt(
+            problems,
+            lambda: build_holdings(
+                self.inputs.table("assets.holdings"), self.settings, classes, study.currency
+            ),
+        )
+        if bonds is None or holdings is None:
+            raise InputError(*problems)
+        return Assets(bonds, holdings, given.cash, classes)
+
+    def _liabilities(self) -> Liabilities:
+        settings, given, problems = self.settings, self.settings.liabilities, Problems()
+        terms = (settings, self.inputs, self.study.valuation_date, self.study.horizon)
+        points = attempt(problems, lambda: build_model_points(*terms))
+        annuities = attempt(problems, lambda: build_annuities(*terms))
+        if points is None or annuities is None:
+            raise InputError(*problems)
+        if given.model_points and not (
+            points.reserve.any() or points.unit_reserve.any() or len(annuities.ids)
+        ):
+            raise InputError(
+                self.layers.problem("liabilities.model_points", "every reserve is 0", "Check the column.")
+            )
+        law = settings.lapses.dynamic
+        return Liabilities(
+            points=points,
+            annuities=annuities,
+            unit_funds=tuple(
+                UnitFund(name, {kind: share for kind, share in mix.items() if share})
+                for name, mix in given.unit_funds.items()
+            ),
+            dynamic_lapses=law.law() if law else DYNAMIC_LAWS["none"],
+            expected_rate=ExpectedRate(**dict(settings.lapses.expected_rate)),
+            expenses=Expenses(**settings.expenses.model_dump(exclude={"per_policy", "per_annuity"})),
+            stress=Stress.none(len(points.ids) + len(annuities.ids)),
+            profit_sharing_reserve=np.array(given.profit_sharing_reserve),
+            capitalisation_reserve=given.capitalisation_reserve,
+            liquidity_provision=given.liquidity_provision,
+        )
+
+    def _policy(self, classes: dict[str, AssetClass]) -> Policy:
+        given = self.settings.policy
+        corridor = given.corridor_width if given.crediting == "corridor" else None
+        return Policy(
+            build_investment_policy(self.settings, classes),
+            CreditingPolicy(
+                given.target_spread, given.reserve_release.min, given.reserve_release.max, corridor
+            ),
+            Premiums[self.study.value.premiums.upper()],
+            given.dividend_share,
+        )
+
+    def build(self, curve: Curve | None, economy: Economy | None, problems: Problems) -> ManagedFund | None:
+        """None if it has a problem, or if a file that it needs has one."""
+        settings, inputs, count = self.settings, self.inputs, len(problems)
+        self._check_keys(problems)
+        indices, assets, liabilities = list(self.study.scenarios.indices), None, None
+        classes = attempt(problems, lambda: build_classes(settings, inputs, self.layers, indices))
+        parties = attempt(
+            problems, lambda: build_counterparties(inputs.table("assets.counterparties"), settings)
+        )
+        if curve and economy and classes is not None and inputs.has_all("assets"):
+            assets = attempt(problems, lambda: self._assets(classes, curve, economy))
+        if inputs.has_all("liabilities", "lapses", "new_business"):
+            liabilities = attempt(problems, self._liabilities)
+        if len(problems) > count or not (curve and assets and liabilities) or parties is None:
+            return None
+        fund = Fund(assets, liabilities, AccountingRules(**dict(settings.accounting)))
+        if fund.market_value(curve) <= 0:
+            problems.append(
+                self.layers.problem("assets", "the assets are worth nothing", "Name bonds, holdings or cash.")
+            )
+        savings = [table for table, _, _ in savings_tables(settings, inputs, self.study.horizon)]
+        annuities = inputs.table("liabilities.annuities")
+
+        def label(name: str) -> Texts:
+            return np.concatenate([table.labels.get(name, table.text("")) for table in (*savings, annuities)])
+
+        return ManagedFund(
+            name=self.name,
+            fund=fund,
+            policy=self._policy(dict(assets.classes)),
+            ring_fenced=settings.ring_fenced,
+            counterparties=parties,
+            institutional=np.concatenate([table.flag("institutional") for table in savings]),
+            revisable=annuities.flag("revisable"),
+            labels={name: label(name) for name in self.study.value.group_by},
+        )

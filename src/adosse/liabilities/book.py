@@ -1,0 +1,78 @@
+"""A fund's liabilities as the projection sees them, and the way back to their lines."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from adosse.arrays import Floats
+from adosse.liabilities.annuity_groups import AnnuityGroups, MergedAnnuities
+from adosse.liabilities.contracts import Expenses, Liabilities, Premiums, UnitFund
+from adosse.liabilities.lapses import DynamicLapses, ExpectedRate
+from adosse.liabilities.savings_groups import Groups, MergedSavings
+
+
+@dataclass(frozen=True, eq=False)
+class Book:
+    """Its size is that of the groups, whatever the number of lines."""
+
+    euros: Groups
+    units: Groups
+    annuities: AnnuityGroups
+    unit_funds: tuple[UnitFund, ...]
+    dynamic_lapses: DynamicLapses
+    largest_lapse_fall: float
+    expected_rate: ExpectedRate
+    expenses: Expenses
+    profit_sharing_reserve: Floats
+    capitalisation_reserve: float
+    liquidity_provision: float
+
+    @property
+    def groups(self) -> int:
+        return len(self.euros) + len(self.units) + len(self.annuities)
+
+
+@dataclass(frozen=True, eq=False)
+class GroupValues:
+    """Deflated amounts by [year, kind, group], summed over scenarios; `merging_steps` names the kinds."""
+
+    euros: Floats
+    units: Floats
+    annuities: Floats
+    unshared: float  # what belongs to all, in the scenarios and years with no reserve left to share it by
+    first_deflator: float
+
+    def __add__(self, other: "GroupValues") -> "GroupValues":
+        return GroupValues(
+            *(mine + theirs for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True))
+        )
+
+
+class MergedLiabilities:
+    def __init__(self, liabilities: Liabilities, premiums: Premiums) -> None:
+        self._liabilities = liabilities
+        self._euros, self._units = (MergedSavings(liabilities, units, premiums) for units in (False, True))
+        self._annuities = MergedAnnuities(liabilities)
+        self.book = Book(
+            euros=self._euros.groups,
+            units=self._units.groups,
+            annuities=self._annuities.groups,
+            unit_funds=liabilities.unit_funds,
+            dynamic_lapses=liabilities.dynamic_lapses,
+            largest_lapse_fall=liabilities.stress.largest_lapse_fall,
+            expected_rate=liabilities.expected_rate,
+            expenses=liabilities.expenses,
+            profit_sharing_reserve=liabilities.profit_sharing_reserve,
+            capitalisation_reserve=liabilities.capitalisation_reserve,
+            liquidity_provision=liabilities.liquidity_provision,
+        )
+
+    def line_values(self, sums: GroupValues, scenarios: int) -> Floats:
+        """The best estimate of each model point, then of each annuity."""
+        points, deflator = self._liabilities.points, sums.first_deflator / scenarios
+        savings = self._euros.line_values(sums.euros / scenarios, deflator)
+        savings += self._units.line_values(sums.units / scenarios, deflator)
+        values = np.append(savings, self._annuities.line_values(sums.annuities / scenarios))
+        opening = np.append(points.reserve + points.unit_reserve, self._annuities.reserves)
+        result: Floats = values + sums.unshared / scenarios * opening / opening.sum()
+        return result

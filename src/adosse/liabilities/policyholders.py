@@ -1,0 +1,124 @@
+"""All the contracts of a fund, over a block of scenarios."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from adosse.accounts.ledger import Ledger, Payout
+from adosse.arrays import Floats, state_array
+from adosse.liabilities.annuities import Annuities
+from adosse.liabilities.book import Book, GroupValues
+from adosse.liabilities.crediting_steps import EMPTY
+from adosse.liabilities.exit_steps import lapse_rates
+from adosse.liabilities.savings import Costs, Savings
+from adosse.liabilities.unit_linked import UnitLinked
+from adosse.scenarios.block import Block, Year
+
+# From the year, the structural rates and last year's gaps, to the lapse rates.
+ChooseLapses = Callable[[Year, Floats, Floats], Floats]
+
+
+class Policyholders:
+    """`reserve` and `served` are [group, scenario], for savings in euros, then annuities."""
+
+    def __init__(self, book: Book, unit_rows: Mapping[str, int], block: Block, ledger: Ledger) -> None:
+        self.book, self._ledger = book, ledger
+        savers, size = len(book.euros), block.size
+        self.reserve, self.served = (state_array(savers + len(book.annuities), size) for _ in range(2))
+        # Until the first crediting, the rate served is the opening gap and the expected rate is 0.
+        self.served[:savers], self.expected = book.euros.opening_gap[:, None], state_array(size)
+        self._euros = Savings(
+            book.euros,
+            book.expenses,
+            self.reserve[:savers],
+            self.served[:savers],
+            ledger.account(),
+            ledger.cash,
+        )
+        self._units = self._annuities = None
+        if len(book.units):
+            self._units = UnitLinked(book, self._euros, unit_rows, len(block.index_names), ledger)
+        if len(book.annuities):
+            state = self.reserve[savers:], self.served[savers:]
+            self._annuities = Annuities(book.annuities, book.expenses.on_benefits, *state, ledger)
+        self._ramps, self._unshared = book.dynamic_lapses.ramps(), 0.0
+        self._first_deflator = float(block.years[0].deflator.sum())
+        ledger.policies += book.euros.opening_policies.sum() + book.units.opening_policies.sum()
+        ledger.capitalisation_reserve[:] = book.capitalisation_reserve
+        ledger.liquidity_provision[:] = book.liquidity_provision
+
+    def open_year(self, year: Year) -> None:
+        """A mass lapse, premiums, and the annuities due at the start of the year."""
+        if year.number == 1:
+            self._euros.pay_mass_lapse()
+        self._euros.collect_premiums(year)
+        if self._units:
+            self._units.open_year(year)
+        if self._annuities:
+            self._annuities.pay_advances(year)
+            self.reserve.sum(axis=0, out=self._ledger.reserves)
+
+    def decide_lapses(self, year: Year, choose: ChooseLapses | None) -> None:
+        """Policyholders answer last year's rates, so this comes before the year's crediting."""
+        book, euros, groups, row = self.book, self._euros, self.book.euros, year.number - 1
+        if choose is not None:
+            rates = choose(year, groups.lapses[row, :, None], euros.served - self.expected)
+            rates = np.clip(rates, 0.0, 1.0) * groups.started[row, :, None]
+            euros.lapses[:] = np.clip(
+                rates * groups.lapse_factor[:, None], rates - book.largest_lapse_fall, 1.0
+            )
+            return
+        lapse_rates(
+            euros.served,
+            self.expected,
+            groups.lapses[row],
+            (groups.lapses if book.dynamic_lapses.proportional else groups.started)[row],
+            float(book.dynamic_lapses.rates[0]),
+            self._ramps,
+            groups.lapse_factor,
+            book.largest_lapse_fall,
+            euros.lapses,
+        )
+
+    def pay_benefits(self, year: Year) -> None:
+        ledger, expenses = self._ledger, self.book.expenses
+        index = expenses.level * (1 + expenses.inflation) ** year.number
+        indices = index * year.price_level if expenses.indexed else np.full(ledger.size, index)
+        overhead = ledger.investment_expenses * year.opening_deflator + ledger.trading_costs * year.deflator
+        costs = Costs(indices, indices * year.deflator, self._per_unit_of_reserve(overhead))
+        levies = (ledger.rules.social_levies, ledger.social_levies)
+        self._euros.pay_exits(year, costs, *levies, ledger.guaranteed_benefits)
+        ledger.policies[:] = self._euros.count_policies(year)
+        if self._units:
+            self._units.close_year(year, costs)
+            ledger.policies += self._units.savings.count_policies(year)
+        if self._annuities:
+            self._annuities.close_year(year, costs)
+
+    def pay_at_horizon(self, year: Year) -> GroupValues:
+        ledger, units, annuities = self._ledger, self._units, self._annuities
+        guaranteed = self._euros.guaranteed.sum(axis=0) + (
+            annuities.guaranteed_at_horizon if annuities else 0.0
+        )
+        ledger.wind_up(year, guaranteed)
+        worth = year.deflator + self._per_unit_of_reserve(year.deflator * ledger.payouts[Payout.SURPLUS])
+        self._euros.value_at_horizon(worth)
+        if units:
+            units.savings.value_at_horizon(year.deflator)
+        if annuities:
+            annuities.value_at_horizon(worth)
+        return GroupValues(
+            self._euros.values,
+            units.savings.values if units else self._euros.values[..., :0],
+            annuities.values if annuities else np.zeros_like(self.book.annuities.flows),
+            self._unshared,
+            self._first_deflator,
+        )
+
+    def _per_unit_of_reserve(self, values: Floats) -> Floats:
+        """Present values of the whole fund go to groups by reserve, wherever some is left."""
+        reserves = self._ledger.reserves
+        if reserves.min() > EMPTY:
+            return values / reserves
+        self._unshared += float(values[reserves <= EMPTY].sum())
+        return np.where(reserves <= EMPTY, 0.0, values / np.maximum(reserves, EMPTY))

@@ -1,0 +1,35 @@
+"""The risk-free curves of a valuation, and what they are built from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from adosse.errors import InputError, Problem
+from adosse.market.curve import Curve
+from adosse.market.revised import MarketRates
+
+
+@dataclass(frozen=True, eq=False)
+class RiskFreeCurves:
+    """The basic curve, and the one that discounts: with the volatility adjustment, where one is used."""
+
+    basic: Curve
+    valuation: Curve
+    adjustment: float
+    market: MarketRates | Problem  # for the rules of 2027, or why the input does not allow them
+
+    def market_rates(self) -> MarketRates:
+        if isinstance(self.market, Problem):
+            raise InputError(self.market)
+        return self.market
+
+
+@dataclass(frozen=True, eq=False)
+class CurveSource:
+    """A study's curve before a regime is chosen."""
+
+    given: RiskFreeCurves  # as published, or by Smith-Wilson
+    adjusted: Callable[[float], Curve]  # the same with another volatility adjustment
+    as_published: bool  # whether it stands under the rules of 2027 too
+    phase_in: bool
+    speed: float | None
+    approximation: str | None  # what those rules must assume, for want of swaps past the smoothing point

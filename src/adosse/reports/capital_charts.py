@@ -1,0 +1,103 @@
+"""The charts of the SCR, and of its move between two regimes."""
+
+from html import escape
+from typing import Any
+
+from adosse.reports.plotting import BLUE, GREEN, ORANGE, SKY, Chart, Trace, bars, figure_of
+from adosse.reports.wording import Money, label
+from adosse.solvency.modules import RISKS_OF, SHOCKS_OF
+
+_DOWNWARD = {"autorange": "reversed", "type": "category"}
+
+
+def _waterfall(steps: list[tuple[str, float, str]], digits: int, good: str) -> list[Trace]:
+    """Each step is a name, an amount, and whether that is "absolute" or "relative". `good` is a direction."""
+    names, amounts, measures = map(list, zip(*steps, strict=True))
+    colours = {"increasing": ORANGE, "decreasing": ORANGE, good: GREEN, "totals": BLUE}
+    trace = {"type": "waterfall", "orientation": "h", "y": names, "x": amounts, "measure": measures}
+    texts = {"text": [f"{amount:z,.{digits}f}" for amount in amounts], "textposition": "auto"}
+    return [
+        trace
+        | texts
+        | {kind: {"marker": {"color": colour}} for kind, colour in colours.items()}
+        | {"connector": {"line": {"width": 1, "color": SKY}}}
+    ]
+
+
+def _build_up(scr: dict[str, Any], money: Money) -> Chart:
+    risks = {
+        risk: scr["charges"][risk]["gross"]
+        for risk in (*RISKS_OF["market"], "counterparty", *RISKS_OF["life"])
+    }
+    steps = [(label(risk), amount, "relative") for risk, amount in risks.items() if amount]
+    steps += [
+        ("Diversification", scr["basic"] - sum(amount for _, amount, _ in steps), "relative"),
+        ("Basic SCR", scr["basic"], "absolute"),
+        ("Absorbed by provisions", -scr["absorbed_by_provisions"], "relative"),
+        ("Operational", scr["charges"]["operational"]["gross"] or 0.0, "relative"),
+        ("Absorbed by deferred taxes", -(scr["absorbed_by_tax"] or 0.0), "relative"),
+        ("SCR", scr["total"], "absolute"),
+    ]
+    scaled = [
+        (name, amount / money.scale, measure)
+        for name, amount, measure in steps
+        if amount or measure == "absolute"
+    ]
+    figure = figure_of(_waterfall(scaled, 1, "decreasing"), money.unit, "", yaxis=_DOWNWARD, showlegend=False)
+    return Chart("From gross charges to the SCR", "", figure)
+
+
+def _gross_and_net(charges: dict[str, Any], money: Money) -> dict[str, Any]:
+    shown = {name: charge for name, charge in charges.items() if charge["gross"] or charge["net"]}
+    traces = [
+        bars(
+            side.capitalize(),
+            [charge[side] / money.scale for charge in shown.values()],
+            list(map(label, shown)),
+            colour,
+            orientation="h",
+        )
+        for side, colour in (("gross", SKY), ("net", BLUE))
+    ]
+    return figure_of(traces, money.unit, "", barmode="group", yaxis=_DOWNWARD)
+
+
+def capital(summary: dict[str, Any], money: Money) -> list[Chart]:
+    scr = summary["scr"]
+    shocks = [
+        shock for risk, each in SHOCKS_OF.items() for shock in (each if risk in scr["retained"] else [risk])
+    ]
+    return [
+        _build_up(scr, money),
+        Chart(
+            "Charge for each shock",
+            "The net charge lets future profit sharing take part of the loss.",
+            _gross_and_net({name: scr["charges"][name] for name in shocks}, money),
+        ),
+        Chart(
+            "What each risk contributes",
+            "After diversification, by Euler's rule. The bars add up to the basic SCR.",
+            _gross_and_net(scr["contributions"], money),
+        ),
+    ]
+
+
+def regime_change(summary: dict[str, Any]) -> Chart | None:
+    also = summary["also"]
+    if not also or not also["causes"] or any(step["ratio_change"] is None for step in also["causes"]):
+        return None
+    first, last = (
+        (f"Regime {escape(each['scr']['regime'])}", 100 * each["scr"]["ratio"], "absolute")
+        for each in (summary, also)
+    )
+    moves = [(label(step["cause"]), 100 * step["ratio_change"], "relative") for step in also["causes"]]
+    figure = figure_of(
+        _waterfall([first, *moves, last], 1, "increasing"),
+        "solvency ratio, %",
+        "",
+        yaxis=_DOWNWARD,
+        showlegend=False,
+    )
+    return Chart(
+        "From one ratio to the other", "Each cause is measured with those above it in place.", figure
+    )
