@@ -3,7 +3,8 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import euro_fund
+from benchmarks import books, euro_fund
 
 with TemporaryDirectory() as folder:
     euro_fund.run(Path(folder))
+    books.run(Path(folder))

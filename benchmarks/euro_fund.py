@@ -1,5 +1,6 @@
 """The example `euro-fund`: the engine against whole-array NumPy, and the whole command."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -7,9 +8,10 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 import adosse
-from adosse.assets.portfolio import terms_needed
+from adosse.liabilities.book import MergedLiabilities
 from adosse.projection.runner import block_size
-from adosse.projection.year_loop import project_block
+from adosse.projection.year_loop import MergedFund, project_block
+from adosse.scenarios.block import Block
 from adosse.scenarios.risk_neutral import RiskNeutralScenarios
 from benchmarks.measure import best_times, command, show
 from benchmarks.whole_array import project_whole_array
@@ -23,29 +25,35 @@ def with_distinct_points(folder: Path, count: int) -> adosse.Study:
     points = points.iloc[np.arange(count) % len(points)].reset_index(drop=True)
     points["id"] = [f"P{line}" for line in range(count)]
     points["age"] += copy % 11
-    points["guaranteed_rate"] += copy * 1e-5
+    points["guaranteed_rate"] += (1 + copy) * 1e-5
     points[["reserve", "policies"]] /= copy.max() + 1
     points.to_csv(folder / "model_points.csv", index=False, float_format="%.8f")
     return adosse.load(study)
 
 
+def prepared(study: adosse.Study) -> tuple[MergedFund, MergedLiabilities, Callable[[int], list[Block]]]:
+    """A study's one fund ready to project, and a function that draws its scenarios in blocks of a size."""
+    (managed,), curve = study.funds, study.curves.valuation
+    scenarios = RiskNeutralScenarios(curve, study.economy, study.horizon, study.sampling)
+    liabilities = MergedLiabilities(managed.fund.liabilities, managed.policy.premiums)
+    fund = MergedFund.of(managed.fund, managed.policy, liabilities.book, curve, scenarios)
+    batches, terms = range(len(scenarios.batch_sizes)), fund.terms(study.horizon)
+    return fund, liabilities, lambda size: list(scenarios.blocks(batches, size, terms))
+
+
 def against_numpy(folder: Path, count: int, target: float) -> None:
     """Both sides get their scenarios ready made, and must agree before they are timed."""
     study = with_distinct_points(folder, count)
-    fund, policy, size = study.fund, study.policy, study.sampling.count
-    scenarios = RiskNeutralScenarios(study.curves.valuation, study.economy, study.horizon, study.sampling)
-    batches = range(len(scenarios.batch_sizes))
-    terms = terms_needed(fund.assets, policy.investment, study.horizon)
-    (whole,) = scenarios.blocks(batches, size, terms)
-    blocks = list(scenarios.blocks(batches, block_size(count), terms))
+    (fund, _, draw), size = prepared(study), study.sampling.count
+    (whole,), blocks = draw(size), draw(block_size(count))
 
     def engine() -> object:
-        return np.hstack([project_block(fund, block, policy)[0] for block in blocks])
+        return np.hstack([project_block(fund, block)[0][:4] for block in blocks])
 
     def numpy() -> object:
-        return project_whole_array(fund, whole, policy)
+        return project_whole_array(fund, whole)[0]
 
-    np.testing.assert_allclose(engine(), numpy(), rtol=0, atol=1e-9 * fund.assets.book_value())
+    np.testing.assert_allclose(engine(), numpy(), rtol=0, atol=1e-9 * fund.book.euros.reserve.sum())
     with threadpool_limits(1):
         ours, theirs = best_times(engine, numpy, rounds=15 if count < 100 else 4)
     print(f"{count} distinct model points, {size:,} scenarios, {study.horizon} years, one thread")

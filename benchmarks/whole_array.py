@@ -1,14 +1,15 @@
 """The same model in NumPy alone, each formula on whole [line, scenario] arrays: the benchmark's yardstick.
 
-It is meant to be a fair rival. It shares the engine's bond ladders and schedules, sums by matrix products,
-and keeps only each scenario's present values, where the engine also keeps a ledger and each line's value.
-It covers what the example uses: no premiums, no stress on lapses, no asset provisions.
+It is meant to be a fair rival. It shares the engine's bond ladders and schedules, and sums by matrix products
+where it can. Like the engine, it gives each scenario's present values and each line's best estimate; unlike
+it, it keeps no ledger. It covers only what the example uses.
 """
 
 import numpy as np
 
 from adosse.arrays import Floats
-from adosse.projection.fund import Fund, Policy
+from adosse.projection.fund import Policy
+from adosse.projection.year_loop import MergedFund
 from adosse.scenarios.block import Block, Year
 
 
@@ -23,11 +24,13 @@ def _ratio(top: Floats, bottom: Floats, otherwise: float = 0.0) -> Floats:
 class _Assets:
     """Bonds, cash and one class of holdings."""
 
-    def __init__(self, fund: Fund, block: Block, policy: Policy) -> None:
-        assets, size = fund.assets, block.size
-        self.policy = policy.investment
-        dates = max(assets.bonds.longest, len(block.years) + self.policy.reinvestment_maturity) + 1
-        self.flows, self.book = (_spread(np.pad(a, (0, dates - len(a))), size) for a in assets.bond_ladders)
+    def __init__(self, fund: MergedFund, block: Block) -> None:
+        assets, ladder, size = fund.assets, fund.assets.ladders.fixed, block.size
+        assert ladder
+        self.policy, self.term = assets.policy, assets.policy.purchases[0].maturity
+        dates = max(ladder.last, len(block.years) + self.term) + 1
+        opening = (ladder.known.paid, ladder.book)
+        self.flows, self.book = (_spread(np.pad(each, (0, dates - len(each))), size) for each in opening)
         self.market = _spread(assets.holdings.market_value, size)
         self.cost = _spread(assets.holdings.cost, size)
         self.cash = np.full(size, assets.cash)
@@ -56,7 +59,7 @@ class _Assets:
         bonds, held = np.einsum("ds,ds->s", self.flows[ahead], prices), self.market.sum(axis=0)
         self.worth = bonds + held + self.cash
         total = np.maximum(self.worth, 0)
-        wanted, wanted_bonds = policy.class_weights["equity"] * total, policy.bond_weight * total
+        wanted, wanted_bonds = policy.weights["equity"] * total, policy.weights["bonds"] * total
         self.cash += held - wanted + bonds - wanted_bonds
 
         market = np.where(held > 0, self.market * _ratio(wanted, held), wanted / len(self.market))
@@ -65,7 +68,7 @@ class _Assets:
         self.market = market
 
         kept, bought = np.minimum(_ratio(wanted_bonds, bonds, 1), 1), np.maximum(wanted_bonds - bonds, 0)
-        on_bonds, term = (1 - kept) * (bonds - self.book[t]), policy.reinvestment_maturity
+        on_bonds, term = (1 - kept) * (bonds - self.book[t]), self.term
         self.flows[ahead] *= kept
         self.book[t : ahead.stop] *= kept
         self.flows[t + 1 : t + term + 1] += bought * (1 - prices[term - 1]) / prices[:term].sum(axis=0)
@@ -82,27 +85,24 @@ def _release(vintages: Floats, need: Floats, policy: Policy) -> tuple[Floats, Fl
     return vintages[0] + extra, np.clip(vintages[1:].cumsum(axis=0) - extra, 0, vintages[1:])
 
 
-def project_whole_array(fund: Fund, block: Block, policy: Policy) -> Floats:
-    """The present values of each scenario, in the order of `adosse.accounts.ledger.Value`."""
-    owed, rules, size = fund.liabilities, fund.rules, block.size
-    points, schedule, costs, law = owed.points, owed.schedule, owed.expenses, owed.lapses.dynamic
-    weights, loading = owed.lapses.expected_rate, points.management_loading
-    assets = _Assets(fund, block, policy)
-    reserve, guaranteed, policies, gap, vintages = (
-        _spread(opening, size)
-        for opening in (
-            points.reserve,
-            points.reserve,
-            points.policies,
-            points.opening_rate_gap,
-            owed.profit_sharing_reserve,
-        )
+def project_whole_array(fund: MergedFund, block: Block) -> tuple[Floats, Floats]:
+    """The first four of `adosse.accounts.ledger.Value` by scenario, and each line's best estimate."""
+    owed, rules, policy, size = fund.book, fund.rules, fund.policy, block.size
+    points, costs, law, weights = owed.euros, owed.expenses, owed.dynamic_lapses, owed.expected_rate
+    assets, loading, by_line = _Assets(fund, block), points.loading, np.zeros(len(points))
+    opening = (
+        points.reserve,
+        points.reserve,
+        points.upkeep[0],
+        points.opening_gap,
+        owed.profit_sharing_reserve,
     )
+    reserve, guaranteed, upkeep, gap, vintages = (_spread(each, size) for each in opening)
     rc, total = np.full(size, owed.capitalisation_reserve), reserve.sum(axis=0)
     best_estimate, discretionary, tax_value = np.zeros((3, size))
 
     for row, year in enumerate(block.years):
-        floor, penalty, q = schedule.floor[row], schedule.penalty[row], points.death_rates[row]
+        floor, penalty, q = points.floor[row], points.penalty[row], points.deaths[row]
         growth = year.growth[block.index_names.index("equity")]
         book = assets.book_value(row)
         theta = np.minimum(_ratio(total + vintages.sum(axis=0), book, 1), 1)
@@ -126,19 +126,21 @@ def project_whole_array(fund: Fund, block: Block, policy: Policy) -> Floats:
         budget = released + gains * passed_on
         served += short * np.minimum(_ratio(budget, need, 1), 1) + _ratio(np.maximum(budget - need, 0), total)
 
-        lapses = np.clip(schedule.structural_lapses[row, :, None] + np.interp(gap, law.gaps, law.rates), 0, 1)
+        lapses = np.clip(points.lapses[row, :, None] + np.interp(gap, law.gaps, law.rates), 0, 1)
         gap, loadings, interest = served - expected, loading @ reserve, served * reserve
         levies = rules.social_levies * np.maximum(interest, 0)
+        by_line += levies @ year.deflator + reserve @ _ratio(year.opening_deflator * fees, total)
         reserve += interest - levies
-        staying = (1 - q[:, None]) * (1 - lapses)
-        penalties = (penalty * (1 - q)) @ (lapses * reserve)
+        staying, leaving = (1 - q[:, None]) * (1 - lapses), lapses * reserve
+        penalties, index = (penalty * (1 - q)) @ leaving, (1 + costs.inflation) ** year.number
+        exits = q * (reserve @ year.deflator) + (1 - q) * (1 - penalty) * (leaving @ year.deflator)
+        by_line += (1 + costs.on_benefits) * exits + index * (upkeep @ year.deflator)
         before = reserve.sum(axis=0)
         reserve *= staying
         total = reserve.sum(axis=0)
         benefits, levied = before - total - penalties, levies.sum(axis=0)
-        expenses = costs.per_policy * (1 + costs.inflation) ** year.number * policies.sum(axis=0)
-        expenses += costs.on_benefits * benefits
-        policies *= staying
+        expenses = index * upkeep.sum(axis=0) + costs.on_benefits * benefits
+        upkeep *= staying
 
         rate = floor - loading
         bare = (1 + rate) @ guaranteed
@@ -164,4 +166,7 @@ def project_whole_array(fund: Fund, block: Block, policy: Policy) -> Floats:
     final += np.minimum(_ratio(final, book, 1), 1) * np.maximum(worth - book, 0)
     best_estimate += year.deflator * final
     discretionary += year.deflator * (final - guaranteed.sum(axis=0))
-    return np.array([best_estimate, discretionary, tax_value, year.deflator * (worth - final)])
+    by_line += reserve @ _ratio(year.deflator * final, total)
+    return np.array(
+        [best_estimate, discretionary, tax_value, year.deflator * (worth - final)]
+    ), by_line / size

@@ -8,8 +8,8 @@ import pytest
 from adosse.accounts.ledger import Value
 from adosse.accounts.lines import NAMES
 from adosse.projection.runner import project
-from adosse.scenarios.sampling import Sampling
 from adosse.scenarios.risk_neutral import RiskNeutralScenarios
+from adosse.scenarios.sampling import Sampling
 from tests.reference.generated import RandomWalks, fund_and_policy
 from tests.reference.scenario import Scenario, markets_of
 

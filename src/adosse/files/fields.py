@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
 
 from adosse.errors import suggest
 from adosse.files.tables.cells import CellError, as_text, as_written, read_number, read_word
@@ -32,6 +32,10 @@ def read_as(column: Column) -> Callable[[Any], float]:
 
 def like(column: Column) -> BeforeValidator:
     return BeforeValidator(read_as(column))
+
+
+# JSON has no infinity, so a term for life is saved as it is written.
+LIFE_AS_WORD = PlainSerializer(lambda years: "life" if math.isinf(years) else years, when_used="json")
 
 
 def rate(minimum: float, maximum: float, largest_bare: float = math.inf) -> BeforeValidator:

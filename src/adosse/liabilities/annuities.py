@@ -48,7 +48,7 @@ class Annuities:
         self.values[t - 1, ADVANCES] = (
             revaluation @ (year.opening_deflator + self._on_benefits * year.deflator) - overhead
         )
-        self.values[t - 1, ANNUITY_UPKEEP] = costs.deflated_index.sum()
+        self.values[t - 1, ANNUITY_UPKEEP] = costs.deflated_level.sum()
 
         credited = np.einsum("gs,gs->s", self._reserve, 1 + self._served)
         revaluation *= (1 + self._served) / self._growth

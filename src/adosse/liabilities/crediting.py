@@ -29,7 +29,7 @@ class Crediting:
         )
         self._terms[:, 1] = np.append(euros.profit_share, annuities.profit_share)
         self._terms[:, 2] = np.append(euros.loading, annuities.loading)
-        self._sums = state_array(3, size)  # of each of those, times the reserve
+        self._floors, self._shared = state_array(size), state_array(size)
         self._weights = book.expected_rate
         self._equity = block.index_names.index("equity") if self._weights.equity else None
         self._flat = np.ones(size)
@@ -41,9 +41,9 @@ class Crediting:
     def honour_contract(self, year: Year, realise_gains: RealiseGains) -> None:
         """Realise gains if income does not cover the floors, and fix the yield that contracts share in."""
         ledger, theta = self._ledger, self._ledger.policyholder_share
-        np.dot(self._terms[year.number - 1], self._holders.reserve, out=self._sums)
-        ledger.management_loadings[:] = self._sums[2]
-        steps.gains_for_floor(self._sums[0], theta, ledger.financial_income, self._gains)
+        sums = (self._floors, self._shared, ledger.management_loadings)
+        steps.weigh_terms(self._terms[year.number - 1], self._holders.reserve, *sums)
+        steps.gains_for_floor(self._floors, theta, ledger.financial_income, self._gains)
         realise_gains(self._gains)
         steps.policyholder_yield(theta, ledger.financial_income, ledger.reserves, self._earned)
 
@@ -88,7 +88,7 @@ class Crediting:
                 self._need,
                 released,
                 ledger.policyholder_share,
-                self._sums[1],
+                self._shared,
                 ledger.reserves,
                 self._passed_on,
                 self._gains,

@@ -14,6 +14,24 @@ _TECHNICAL_SHARE = 0.90
 
 
 @step
+def weigh_terms(
+    terms: Floats,  # [3, group]
+    reserve: Floats,
+    floors: Floats,  # out: these three are the sums of each term times the reserve
+    shared: Floats,
+    loadings: Floats,
+) -> None:
+    for s in range(len(floors)):
+        floors[s] = shared[s] = loadings[s] = 0.0
+    for group in range(len(reserve)):
+        least, share, charge = terms[:, group]
+        for s in range(len(floors)):
+            floors[s] += least * reserve[group, s]
+            shared[s] += share * reserve[group, s]
+            loadings[s] += charge * reserve[group, s]
+
+
+@step
 def gains_for_floor(floors: Floats, policyholder_share: Floats, income: Floats, wanted: Floats) -> None:
     """The gains that would bring the policyholders' income up to `floors`."""
     for s in range(len(wanted)):

@@ -1,12 +1,16 @@
 """Compiled steps for what comes into and goes out of savings. Arrays are [scenario] unless marked.
 
-`reserve`, `guaranteed`, `staying`, `served` and `lapses` are [group, scenario]. `staying` is the share of
+`reserve`, `staying`, `served` and `lapses` are [group, scenario]. `staying` is the share of
 policies that have not lapsed. `values` is [kind, group], with the kinds that `merging_steps` names.
 """
 
-from adosse.arrays import Floats
+from adosse.arrays import Floats, Ints
 from adosse.compiled import step, summing_step
+from adosse.liabilities.crediting_steps import EMPTY
 from adosse.liabilities.merging_steps import CHARGES, CREDITED, LEAVING, PER_POLICY, PER_PREMIUM
+
+SUMS = 9
+LEVIES, DEATHS, MATURITIES, SURRENDERED, PENALTIES, RESERVES, UPKEEP, POLICIES, GUARANTEED = range(SUMS)
 
 
 @summing_step
@@ -16,7 +20,6 @@ def collect_premiums(
     staying: Floats,
     worth: Floats,  # of a premium of 1 and its costs
     reserve: Floats,
-    guaranteed: Floats,
     premiums: Floats,
     loadings: Floats,
     values: Floats,
@@ -27,7 +30,6 @@ def collect_premiums(
             for s in range(len(worth)):
                 share = staying[group, s]
                 reserve[group, s] += kept * share
-                guaranteed[group, s] += kept * share
                 premiums[s] += paid * share
                 loadings[s] += (paid - kept) * share
                 value += worth[s] * share
@@ -58,58 +60,105 @@ def lapse_rates(
 
 
 @summing_step
+def share_overhead(values: Floats, reserves: Floats, shares: Floats) -> float:
+    """Present values of the whole fund, per unit of reserve. Returns those that find no reserve."""
+    unshared = 0.0
+    for s in range(len(values)):
+        shares[s] = values[s] / reserves[s] if reserves[s] > EMPTY else 0.0
+        unshared += 0.0 if reserves[s] > EMPTY else values[s]
+    return unshared
+
+
+@step
+def year_costs(
+    level: float,
+    indexed: bool,
+    price_level: Floats,
+    opening_deflator: Floats,
+    deflator: Floats,
+    investment_expenses: Floats,
+    trading_costs: Floats,
+    levels: Floats,  # out: these three
+    deflated_levels: Floats,
+    overhead: Floats,
+) -> None:
+    for s in range(len(levels)):
+        levels[s] = level * price_level[s] if indexed else level
+        deflated_levels[s] = levels[s] * deflator[s]
+        overhead[s] = investment_expenses[s] * opening_deflator[s] + trading_costs[s] * deflator[s]
+
+
+@step
+def follow_funds(
+    growth: Floats,  # [fund, scenario]
+    fund_of: Ints,  # these four are [group]
+    fee: Floats,
+    leader: Ints,  # the group in euros whose lapses it takes, or -1
+    own_lapses: Floats,
+    euro_lapses: Floats,
+    reserve: Floats,
+    served: Floats,
+    lapses: Floats,
+    fees: Floats,
+    cash: Floats,
+) -> None:
+    """Set the year's return and lapses of units, and sell them all: those still owed are bought back."""
+    for group in range(len(reserve)):
+        fund, rate, row = fund_of[group], fee[group], leader[group]
+        for s in range(len(cash)):
+            grown = growth[fund, s] * reserve[group, s]
+            fees[s] += rate * grown
+            cash[s] += grown
+            served[group, s] = growth[fund, s] * (1.0 - rate) - 1.0
+            lapses[group, s] = own_lapses[group] if row < 0 else euro_lapses[row, s]
+
+
+@summing_step
 def pay_exits(
-    terms: Floats,  # [6, group], in the order in which they are unpacked below
+    terms: Floats,  # [9, group], in the order in which they are unpacked below
     levy_rate: float,
     served: Floats,
     lapses: Floats,
     deflator: Floats,
     overhead: Floats,  # the deflated expenses of the whole fund, per unit of reserve
-    cost_value: Floats,  # the deflated index of costs per policy
+    cost_value: Floats,  # the deflated level of costs per policy
     reserve: Floats,
-    guaranteed: Floats,
     staying: Floats,
-    levies: Floats,
-    deaths: Floats,
-    maturities: Floats,
-    surrenders: Floats,
-    penalties: Floats,
-    total_reserves: Floats,
-    guaranteed_benefits: Floats,
+    sums: Floats,  # [SUMS, scenario and padding], to add to
     values: Floats,
 ) -> None:
     """Credit the interest and take the levies; then deaths, terms, and surrenders among those left.
 
-    The guaranteed reserve meets the same exits, at its own rate.
+    Two short loops run faster than one that has more values to keep than the processor has registers.
     """
+    size = len(deflator)
     for group in range(len(reserve)):
-        dying, maturing, left, partial, penalty, least = terms[:, group]
-        least_levy = levy_rate * max(least, 0.0)
-        growth = 1.0 + least - least_levy
-        certain, bare_left = least_levy + growth * (1.0 - left), growth * left
+        dying, maturing, left, partial, penalty, upkeep, policies, certain, on_lapse = terms[:, group]
         charges = credited_value = leaving_value = per_policy = 0.0
-        for s in range(len(deflator)):
-            amount, lapse, bare = reserve[group, s], lapses[group, s], guaranteed[group, s]
+        for s in range(size):
+            amount = reserve[group, s]
             interest = served[group, s] * amount
             levy = levy_rate * max(interest, 0.0)
             credited = amount + interest - levy
-            remaining = (1.0 - lapse) * (1.0 - partial)
-            leaving = (1.0 - remaining) * credited
-            reserve[group, s] = left * remaining * credited
-            guaranteed[group, s] = bare_left * remaining * bare
-            levies[s] += levy
-            deaths[s] += dying * credited
-            surrenders[s] += left * (1.0 - penalty) * leaving
-            total_reserves[s] += left * remaining * credited
-            guaranteed_benefits[s] += bare * (certain + bare_left * (1.0 - penalty) * (1.0 - remaining))
+            staying_on = credited * (1.0 - lapses[group, s]) * (1.0 - partial)
+            reserve[group, s] = left * staying_on
+            sums[LEVIES, s] += levy
+            sums[DEATHS, s] += dying * credited
+            sums[SURRENDERED, s] += left * (credited - staying_on)
+            sums[RESERVES, s] += left * staying_on
             if maturing or penalty:
-                maturities[s] += maturing * credited
-                penalties[s] += left * penalty * leaving
+                sums[MATURITIES, s] += maturing * credited
+                sums[PENALTIES, s] += left * penalty * (credited - staying_on)
             charges += deflator[s] * levy + overhead[s] * amount
             credited_value += deflator[s] * credited
-            leaving_value += deflator[s] * leaving
-            per_policy += cost_value[s] * staying[group, s]
-            staying[group, s] *= 1.0 - lapse
+            leaving_value += deflator[s] * (credited - staying_on)
+        for s in range(size):
+            share, lapse = staying[group, s], lapses[group, s]
+            staying[group, s] = share * (1.0 - lapse)
+            sums[UPKEEP, s] += upkeep * share
+            sums[POLICIES, s] += policies * share * (1.0 - lapse)
+            sums[GUARANTEED, s] += (certain + on_lapse * lapse) * share
+            per_policy += cost_value[s] * share
         values[CHARGES, group], values[PER_POLICY, group] = charges, per_policy
         values[CREDITED, group], values[LEAVING, group] = credited_value, leaving_value
 
@@ -117,17 +166,27 @@ def pay_exits(
 @step
 def settle(
     on_benefits: float,
-    upkeep: Floats,
-    cost_index: Floats,
-    levies: Floats,
+    cost_level: Floats,
+    sums: Floats,
     deaths: Floats,
     maturities: Floats,
     surrenders: Floats,
+    penalties: Floats,
     expenses: Floats,
+    reserves: Floats,
+    levies: Floats,
+    guaranteed_benefits: Floats,
+    policies: Floats,
     cash: Floats,
 ) -> None:
-    """Complete the year's expenses, and pay them with the benefits."""
+    """Book the sums of `pay_exits`, and pay the benefits with the year's expenses."""
     for s in range(len(cash)):
+        deaths[s], maturities[s], reserves[s] = sums[DEATHS, s], sums[MATURITIES, s], sums[RESERVES, s]
+        surrenders[s] = sums[SURRENDERED, s] - sums[PENALTIES, s]
         benefits = deaths[s] + maturities[s] + surrenders[s]
-        expenses[s] += cost_index[s] * upkeep[s] + on_benefits * benefits
-        cash[s] -= levies[s] + benefits + expenses[s]
+        penalties[s] += sums[PENALTIES, s]
+        levies[s] += sums[LEVIES, s]
+        guaranteed_benefits[s] += sums[GUARANTEED, s]
+        policies[s] += sums[POLICIES, s]
+        expenses[s] += cost_level[s] * sums[UPKEEP, s] + on_benefits * benefits
+        cash[s] -= sums[LEVIES, s] + benefits + expenses[s]

@@ -6,10 +6,9 @@ import numpy as np
 
 from adosse.accounts.ledger import Ledger, Payout
 from adosse.arrays import Floats, state_array
+from adosse.liabilities import exit_steps as steps
 from adosse.liabilities.annuities import Annuities
 from adosse.liabilities.book import Book, GroupValues
-from adosse.liabilities.crediting_steps import EMPTY
-from adosse.liabilities.exit_steps import lapse_rates
 from adosse.liabilities.savings import Costs, Savings
 from adosse.liabilities.unit_linked import UnitLinked
 from adosse.scenarios.block import Block, Year
@@ -27,14 +26,8 @@ class Policyholders:
         self.reserve, self.served = (state_array(savers + len(book.annuities), size) for _ in range(2))
         # Until the first crediting, the rate served is the opening gap and the expected rate is 0.
         self.served[:savers], self.expected = book.euros.opening_gap[:, None], state_array(size)
-        self._euros = Savings(
-            book.euros,
-            book.expenses,
-            self.reserve[:savers],
-            self.served[:savers],
-            ledger.account(),
-            ledger.cash,
-        )
+        self._euros = Savings(book.euros, book.expenses, self.reserve[:savers], self.served[:savers], ledger)
+        self._costs, self._overhead = Costs(*(state_array(size) for _ in Costs._fields)), state_array(size)
         self._units = self._annuities = None
         if len(book.units):
             self._units = UnitLinked(book, self._euros, unit_rows, len(block.index_names), ledger)
@@ -68,7 +61,7 @@ class Policyholders:
                 rates * groups.lapse_factor[:, None], rates - book.largest_lapse_fall, 1.0
             )
             return
-        lapse_rates(
+        steps.lapse_rates(
             euros.served,
             self.expected,
             groups.lapses[row],
@@ -82,26 +75,36 @@ class Policyholders:
 
     def pay_benefits(self, year: Year) -> None:
         ledger, expenses = self._ledger, self.book.expenses
-        index = expenses.level * (1 + expenses.inflation) ** year.number
-        indices = index * year.price_level if expenses.indexed else np.full(ledger.size, index)
-        overhead = ledger.investment_expenses * year.opening_deflator + ledger.trading_costs * year.deflator
-        costs = Costs(indices, indices * year.deflator, self._per_unit_of_reserve(overhead))
-        levies = (ledger.rules.social_levies, ledger.social_levies)
-        self._euros.pay_exits(year, costs, *levies, ledger.guaranteed_benefits)
-        ledger.policies[:] = self._euros.count_policies(year)
+        costs = self._costs
+        steps.year_costs(
+            expenses.level * (1 + expenses.inflation) ** year.number,
+            expenses.indexed,
+            year.price_level,
+            year.opening_deflator,
+            year.deflator,
+            ledger.investment_expenses,
+            ledger.trading_costs,
+            costs.level,
+            costs.deflated_level,
+            self._overhead,
+        )
+        self._unshared += steps.share_overhead(self._overhead, ledger.reserves, costs.overhead)
+        ledger.policies.fill(0.0)
+        self._euros.pay_exits(year, costs)
         if self._units:
             self._units.close_year(year, costs)
-            ledger.policies += self._units.savings.count_policies(year)
         if self._annuities:
             self._annuities.close_year(year, costs)
 
     def pay_at_horizon(self, year: Year) -> GroupValues:
         ledger, units, annuities = self._ledger, self._units, self._annuities
-        guaranteed = self._euros.guaranteed.sum(axis=0) + (
+        guaranteed = self._euros.guaranteed_at_horizon() + (
             annuities.guaranteed_at_horizon if annuities else 0.0
         )
         ledger.wind_up(year, guaranteed)
-        worth = year.deflator + self._per_unit_of_reserve(year.deflator * ledger.payouts[Payout.SURPLUS])
+        surplus, shares = year.deflator * ledger.payouts[Payout.SURPLUS], self._costs.overhead
+        self._unshared += steps.share_overhead(surplus, ledger.reserves, shares)
+        worth = year.deflator + shares
         self._euros.value_at_horizon(worth)
         if units:
             units.savings.value_at_horizon(year.deflator)
@@ -114,11 +117,3 @@ class Policyholders:
             self._unshared,
             self._first_deflator,
         )
-
-    def _per_unit_of_reserve(self, values: Floats) -> Floats:
-        """Present values of the whole fund go to groups by reserve, wherever some is left."""
-        reserves = self._ledger.reserves
-        if reserves.min() > EMPTY:
-            return values / reserves
-        self._unshared += float(values[reserves <= EMPTY].sum())
-        return np.where(reserves <= EMPTY, 0.0, values / np.maximum(reserves, EMPTY))

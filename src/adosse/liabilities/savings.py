@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adosse.accounts.lines import Account
-from adosse.arrays import Floats, in_each_scenario, state_array
+from adosse.accounts.ledger import Ledger
+from adosse.arrays import Floats, in_each_scenario, state_array, state_rows
 from adosse.liabilities import exit_steps as steps
 from adosse.liabilities.contracts import Expenses
 from adosse.liabilities.merging_steps import AT_HORIZON
@@ -17,8 +17,27 @@ class Costs(NamedTuple):
     """What a year's expenses rest on, by scenario."""
 
     level: Floats  # of the cost per policy
-    deflated_index: Floats
+    deflated_level: Floats
     overhead: Floats  # the deflated expenses of the whole fund, per unit of reserve
+
+
+def _guarantee(groups: Groups, levy_rate: float) -> tuple[Floats, Floats, Floats]:
+    """The guaranteed reserve meets the same exits as the real one, so it is a known multiple of the policies
+    that have not lapsed. Returns its benefits by year with no lapse, those per unit of lapse, and its end.
+    """
+    rate = groups.floor - groups.loading
+    levy = levy_rate * np.maximum(rate, 0.0)
+    kept = (1 + rate - levy) * groups.left
+    opening, amount = np.empty_like(rate), groups.reserve - groups.leaving
+    for year in range(len(rate)):
+        opening[year] = amount + groups.invested[year]
+        amount = opening[year] * kept[year] * (1 - groups.partial[year])
+    surrendered = opening * kept * (1 - groups.penalty)
+    return (
+        opening * (1 + rate - kept) + surrendered * groups.partial,
+        surrendered * (1 - groups.partial),
+        amount,
+    )
 
 
 class Savings:
@@ -30,33 +49,35 @@ class Savings:
         expenses: Expenses,
         reserve: Floats,
         served: Floats,
-        account: Account,
-        cash: Floats,
+        ledger: Ledger,
+        units: bool = False,
     ) -> None:
         self.groups, self.reserve, self.served = groups, reserve, served
-        self._expenses, self._account, self._cash = expenses, account, cash
-        self.guaranteed = in_each_scenario(groups.reserve, len(cash))
-        self.lapses = state_array(*reserve.shape)
-        self._staying = in_each_scenario(np.ones(len(groups)), len(cash))
+        self._expenses, self._ledger, self._account = expenses, ledger, ledger.account("unit_" * units)
+        self._levy_rate = 0.0 if units else ledger.rules.social_levies
+        self.lapses, self._sums = state_array(*reserve.shape), state_rows(steps.SUMS, ledger.size)
+        self._staying = in_each_scenario(np.ones(len(groups)), ledger.size)
         self.values = np.zeros((len(groups.floor), 6, len(groups)))
-        least = groups.floor - groups.loading
-        self._terms = np.stack(
-            [groups.deaths, groups.maturities, groups.left, groups.partial, groups.penalty, least], axis=1
+        *guaranteed, self._last_guarantee = (
+            part * (not units) for part in _guarantee(groups, self._levy_rate)
         )
-        self._collects = [bool(year.any()) for year in groups.premiums]
+        exits = [groups.deaths, groups.maturities, groups.left, groups.partial, groups.penalty]
+        self._terms = np.stack([*exits, groups.upkeep, groups.policies, *guaranteed], axis=1)
+        self._collects = (groups.premiums.sum(axis=1) > 0).tolist()
         reserve[:] = groups.reserve[:, None]
-        account.reserves[:] += groups.reserve.sum()
+        self._account.reserves[:] += groups.reserve.sum()
 
     def pay_mass_lapse(self) -> None:
         """Its handling costs are paid at the year end, with the other expenses."""
         groups, account = self.groups, self._account
         leaving, penalties = groups.leaving.sum(), groups.leaving @ groups.penalty[0]
-        self.reserve[:] = self.guaranteed[:] = np.maximum(groups.reserve - groups.leaving, 0.0)[:, None]
-        account.reserves[:] -= leaving
-        account.immediate_surrenders[:] += leaving - penalties
-        account.penalties[:] += penalties
-        account.expenses[:] += self._expenses.on_benefits * (leaving - penalties)
-        self._cash -= leaving - penalties
+        if leaving:
+            self.reserve[:] = np.maximum(groups.reserve - groups.leaving, 0.0)[:, None]
+            self.reserve.sum(axis=0, out=account.reserves)
+            account.immediate_surrenders[:] += leaving - penalties
+            account.penalties[:] += penalties
+            account.expenses[:] += self._expenses.on_benefits * (leaving - penalties)
+            self._ledger.cash -= leaving - penalties
 
     def collect_premiums(self, year: Year) -> None:
         row, account, on_premiums = year.number - 1, self._account, self._expenses.on_premiums
@@ -67,47 +88,49 @@ class Savings:
                 self._staying,
                 on_premiums * year.deflator - year.opening_deflator,
                 self.reserve,
-                self.guaranteed,
                 account.premiums,
                 account.acquisition_loadings,
                 self.values[row],
             )
             account.reserves[:] += account.premiums - account.acquisition_loadings
             account.expenses[:] += on_premiums * account.premiums
-            self._cash += account.premiums
+            self._ledger.cash += account.premiums
 
-    def pay_exits(
-        self, year: Year, costs: Costs, levy_rate: float, levies: Floats, guaranteed_benefits: Floats
-    ) -> None:
+    def pay_exits(self, year: Year, costs: Costs) -> None:
         """The account's reserves become those of these groups alone."""
-        row, account = year.number - 1, self._account
-        upkeep = self.groups.upkeep[row] @ self._staying
-        account.reserves.fill(0.0)
+        row, account, ledger = year.number - 1, self._account, self._ledger
+        self._sums.fill(0.0)
         steps.pay_exits(
             self._terms[row],
-            levy_rate,
+            self._levy_rate,
             self.served,
             self.lapses,
             year.deflator,
             costs.overhead,
-            costs.deflated_index,
+            costs.deflated_level,
             self.reserve,
-            self.guaranteed,
             self._staying,
-            levies,
+            self._sums,
+            self.values[row],
+        )
+        steps.settle(
+            self._expenses.on_benefits,
+            costs.level,
+            self._sums,
             account.deaths,
             account.maturities,
             account.surrenders,
             account.penalties,
+            account.expenses,
             account.reserves,
-            guaranteed_benefits,
-            self.values[row],
+            ledger.social_levies,
+            ledger.guaranteed_benefits,
+            ledger.policies,
+            ledger.cash,
         )
-        benefits = (levies, account.deaths, account.maturities, account.surrenders)
-        steps.settle(self._expenses.on_benefits, upkeep, costs.level, *benefits, account.expenses, self._cash)
 
-    def count_policies(self, year: Year) -> Floats:
-        return np.asarray(self.groups.policies[year.number - 1] @ self._staying)
+    def guaranteed_at_horizon(self) -> Floats:
+        return np.asarray(self._last_guarantee @ self._staying)
 
     def value_at_horizon(self, worth: Floats) -> None:
         """`worth` is the deflated value of a unit of closing reserve."""

@@ -7,6 +7,7 @@ import numpy as np
 from adosse.accounts.ledger import Ledger
 from adosse.arrays import state_array
 from adosse.liabilities.book import Book
+from adosse.liabilities.exit_steps import follow_funds
 from adosse.liabilities.savings import Costs, Savings
 from adosse.scenarios.block import LONG_TERM, Year
 
@@ -19,20 +20,20 @@ class UnitLinked:
         groups, size = book.units, ledger.size
         self._ledger, self._euros = ledger, euros
         state = state_array(len(groups), size), state_array(len(groups), size)
-        self.savings = Savings(groups, book.expenses, *state, ledger.account("unit_"), ledger.cash)
+        self.savings = Savings(groups, book.expenses, *state, ledger, units=True)
         self._mix = np.zeros((len(book.unit_funds), indices + 2))
         for number, fund in enumerate(book.unit_funds):
             for name, weight in fund.weights.items():
                 self._mix[number, rows[name]] += weight
         # A mixed contract lapses as a whole, at the rate of its part in euros.
         leaders = {behaviour: row for row, behaviour in enumerate(book.euros.behaviour.tolist())}
-        self._mixed = np.flatnonzero(groups.follows_euros)
+        pairs = zip(groups.behaviour.tolist(), groups.follows_euros, strict=True)
         self._leaders = np.array(
-            [leaders[behaviour] for behaviour in groups.behaviour[self._mixed]], np.int64
+            [leaders[behaviour] if mixed else -1 for behaviour, mixed in pairs], np.int64
         )
         stressed = groups.lapses * groups.lapse_factor
         self._lapses = np.clip(stressed, groups.lapses - book.largest_lapse_fall, 1.0)
-        self._nothing, self._unused = state_array(size), state_array(size)
+        self._no_overhead = state_array(size)
 
     def open_year(self, year: Year) -> None:
         """Units are sold for a mass lapse, and bought with premiums."""
@@ -47,15 +48,20 @@ class UnitLinked:
         """Units follow their fund and pay their fee. Those that are no longer owed are sold."""
         ledger, savings, groups = self._ledger, self.savings, self.savings.groups
         bonds = year.prices[LONG_TERM - 2] * (1 + year.long_rate) ** LONG_TERM
-        growth = (self._mix @ np.vstack([year.growth, bonds, 1 + year.short_rate]))[groups.unit_fund]
-        grown = growth * savings.reserve
-        ledger.unit_fees += groups.loading @ grown
-        savings.served[:] = growth * (1 - groups.loading[:, None]) - 1
-        savings.lapses[:] = self._lapses[year.number - 1, :, None]
-        savings.lapses[self._mixed] = self._euros.lapses[self._leaders]
-        savings.pay_exits(
-            year, costs._replace(overhead=self._nothing), 0.0, self._nothing.copy(), self._unused
+        follow_funds(
+            self._mix @ np.vstack([year.growth, bonds, 1 + year.short_rate]),
+            groups.unit_fund,
+            groups.loading,
+            self._leaders,
+            self._lapses[year.number - 1],
+            self._euros.lapses,
+            savings.reserve,
+            savings.served,
+            savings.lapses,
+            ledger.unit_fees,
+            ledger.cash,
         )
-        ledger.cash += grown.sum(axis=0) - ledger.unit_reserves
+        savings.pay_exits(year, costs._replace(overhead=self._no_overhead))
+        ledger.cash -= ledger.unit_reserves
         income = ledger.unit_fees + ledger.unit_acquisition_loadings + ledger.unit_penalties
         ledger.unit_result += income - ledger.unit_expenses

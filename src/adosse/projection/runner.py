@@ -21,7 +21,7 @@ from adosse.projection.year_loop import MergedFund, Totals, project_block
 from adosse.scenarios.block import ScenarioSet
 from adosse.scenarios.estimates import BatchSums
 
-# Work is counted in group × scenario × year, of which a core does some 250 million a second.
+# Work is counted in group × scenario × year, of which a core does some 180 million a second.
 _FUND_OVERHEAD = 30  # the assets and the ledger cost about as much as this many groups
 _WORK_PER_TASK = 200e6
 _WORK_WORTH_PROCESSES = 1000e6
@@ -82,7 +82,7 @@ class _Part:
 
 def block_size(groups: int) -> int:
     """Enough scenarios to outweigh the cost of a call, few enough for the state to stay in cache."""
-    return 2048 if groups < 32 else 512
+    return 2048 if groups < 32 else 1024 if groups < 400 else 512
 
 
 def chunks(batch_sizes: Ints, size: int) -> list[range]:

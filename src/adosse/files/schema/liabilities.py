@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from adosse.errors import suggest
 from adosse.files.fields import (
+    LIFE_AS_WORD,
     Amount,
     Flag,
     Section,
@@ -68,13 +69,15 @@ class Contract(Section):
     """None must be given by every line that needs it."""
 
     guaranteed_rate: Annotated[float, like(TERMS["guaranteed_rate"])] | None = None
-    guarantee_term: Annotated[float, like(TERMS["guarantee_term"])] | None = None
+    guarantee_term: Annotated[float, like(TERMS["guarantee_term"]), LIFE_AS_WORD] | None = None
     guarantee_net: Flag | None = None
     profit_share: Annotated[float, like(TERMS["profit_share"])] | None = None
     acquisition_loading: Annotated[float, like(TERMS["acquisition_loading"])] = 0.0
     management_loading: Annotated[float, like(TERMS["management_loading"])] | None = None
     surrender_penalty: Annotated[float, like(TERMS["surrender_penalty"])] = 0.0
-    penalty_years: Annotated[float, like(TERMS["penalty_years"])] = 10.0  # the legal limit, R132-5-3
+    penalty_years: Annotated[float, like(TERMS["penalty_years"]), LIFE_AS_WORD] = (
+        10.0  # the legal limit, R132-5-3
+    )
     premium_decay_years: Annotated[float, like(TERMS["premium_decay_years"])] = 5.0
     opening_rate_gap: Annotated[float, like(TERMS["opening_rate_gap"])] = 0.0
     unit_fee: Annotated[float, like(TERMS["unit_fee"])] | None = None

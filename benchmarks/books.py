@@ -1,0 +1,74 @@
+"""Synthetic books of real size, on the assumptions of the example `insurer`."""
+
+import json
+import tomllib
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import tomli_w
+from threadpoolctl import threadpool_limits
+
+import adosse
+from adosse.projection.runner import block_size
+from adosse.projection.year_loop import project_block
+from benchmarks.euro_fund import prepared, with_distinct_points
+from benchmarks.measure import best_times, command, show
+from tools import insurer, synthetic
+
+
+def savings_fund(folder: Path, points: pd.DataFrame, bonds: int, scenarios: int) -> Path:
+    """The example's savings fund alone over 50 years, with these lines in place of its own."""
+    study = adosse.init("insurer", folder)
+    insurer.write({"savings_points": points, "savings_bonds": synthetic.bonds(bonds, 4.5e9, seed=3)}, folder)
+    keys = tomllib.loads(study.read_text())
+    del keys["funds"]["pensions"], keys["funds"]["savings"]["new_business"]
+    keys["horizon"], keys["scenarios"]["count"] = 50, scenarios
+    study.write_text(tomli_w.dumps(keys))
+    return study
+
+
+def policy_lines(folder: Path) -> None:
+    study = savings_fund(folder, synthetic.savings(10_393, 5.6e9, seed=1, policies=10), 300, 1000)
+    loaded = adosse.load(study)
+    groups = adosse.value(loaded, scr=False).summary["engine"]["groups"]
+    (seconds,) = best_times(lambda: adosse.value(adosse.load(study), scr=False), rounds=3)
+    print(f"10,393 policy lines in {groups} groups, 300 bonds, 1,000 scenarios, 50 years")
+    show("best estimate, from the files", seconds, "s", most=3)
+    show("the same as a command, with its report", command("value", study, "--no-scr").seconds, "s")
+
+
+def million_policies(folder: Path) -> None:
+    points = synthetic.savings(1_000_000, 5.6e9, seed=1)
+    # Four tariffs of each product, and a cost that suits policies this small.
+    points["management_loading"] += np.random.default_rng(0).integers(0, 4, len(points)) * 0.0005
+    points["scheduled_premium"] //= 10
+    points["expense_per_policy"] = 7
+    usage = command("value", savings_fund(folder, points, 5000, 2048), "--out", folder / "run")
+    engine = json.loads((folder / "run" / "summary.json").read_text())["engine"]
+    print(f"A million policies in {engine['groups']} groups, 5,000 bonds, 2,048 scenarios, 50 years")
+    show(f"adosse value, with the SCR's {engine['projections']} projections", usage.seconds, "s", most=60)
+    show("peak memory", usage.megabytes, "MB", most=4000)
+
+
+def unmerged_points(folder: Path) -> None:
+    study = with_distinct_points(folder, 1000)
+    fund, _, draw = prepared(replace(study, sampling=replace(study.sampling, count=1024)))
+    blocks = draw(block_size(1000))
+    with threadpool_limits(1):
+        (seconds,) = best_times(lambda: [project_block(fund, block) for block in blocks])
+    print(f"{fund.book.groups:,} model points that cannot merge, 50 years, one thread")
+    show("per scenario", seconds / 1024 * 1e3, "ms", most=0.5)
+
+
+def example(folder: Path) -> None:
+    study = adosse.init("insurer", folder)
+    print("adosse value on insurer")
+    show("under one regime", command("value", study).seconds, "s")
+    show("with --also-regime 2027", command("value", study, "--also-regime", "2027").seconds, "s")
+
+
+def run(folder: Path) -> None:
+    for benchmark in (policy_lines, unmerged_points, million_policies, example):
+        benchmark(folder / benchmark.__name__)

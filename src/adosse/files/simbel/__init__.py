@@ -1,0 +1,1 @@
+"""SimBEL's input folder, turned into a study."""
