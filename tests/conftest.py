@@ -31,6 +31,17 @@ def valuation(euro_fund):
 
 
 @pytest.fixture(scope="session")
+def insurer():
+    """The example `insurer`, on few scenarios."""
+    return adosse.load(EXAMPLE.parent / "insurer", {"scenarios.count": 64})
+
+
+@pytest.fixture(scope="session")
+def both_regimes(insurer):
+    return adosse.value(insurer, also_regime="2027")
+
+
+@pytest.fixture(scope="session")
 def public_data():
     """Third parties' files, such as EIOPA's workbooks, which the repository does not hold."""
     folder = Path(os.environ.get("ADOSSE_PUBLIC_DATA", Path(__file__).parents[2] / "shared" / "data"))

@@ -24,7 +24,9 @@ def test_the_tables_add_up_to_the_summary(valuation):
     assert tables["deflated_cash_flows"]["liability_flow"].sum() == best_estimate
     assert tables["model_points"]["best_estimate"].sum() == best_estimate
     assert tables["scenarios"]["best_estimate"].mean() == best_estimate
-    assert sheet["assets"] - sheet["own_funds"] == best_estimate
+    assert (
+        sheet["assets"] - sheet["own_funds"] - sheet["risk_margin"] - sheet["deferred_tax"] == best_estimate
+    )
     assert sheet["best_estimate_deterministic"] + sheet["tvog"] == best_estimate
 
 
@@ -51,7 +53,7 @@ def test_reported_errors_agree_with_the_spread_over_twenty_seeds(example):
 @pytest.mark.parametrize("processes", [False, True])
 def test_the_number_of_workers_changes_no_figure(example, monkeypatch, processes):
     study = adosse.load(example, {"scenarios.count": 4500, "horizon": 8})
-    monkeypatch.setattr(runner, "_WORK_WORTH_PROCESSES" if processes else "_LINES_WORTH_THREADS", 0)
+    monkeypatch.setattr(runner, "_WORK_WORTH_PROCESSES" if processes else "_GROUPS_WORTH_THREADS", 0)
     one, two = adosse.value(study, workers=1), adosse.value(study, workers=2)
     assert one.summary == two.summary
     for name, table in one.tables.items():
@@ -71,10 +73,13 @@ def test_without_volatility_options_have_no_time_value(example):
 
 
 def test_what_is_not_computed_is_null_and_named(example, valuation):
-    scr = valuation.summary["scr"]
-    assert scr["mcr"] is None
+    assert valuation.summary["scr"]["left_out"] == []
+    keys = SMALL | {"solvency.leave_out": ["spread", "risk_margin", "mcr"]}
+    summary = adosse.value(adosse.load(example, keys)).summary
+    scr = summary["scr"]
+    assert (scr["mcr"], summary["balance_sheet"]["risk_margin"]) == (None, None)
     assert scr["charges"]["spread"]["net"] is None
-    assert {"spread", "risk_margin", "mcr"} <= set(scr["left_out"])
+    assert {"spread", "risk_margin", "mcr"} == set(scr["left_out"])
     without = adosse.value(adosse.load(example, SMALL), scr=False).summary["scr"]
     assert (without["total"], without["ratio"], without["charges"]["equity"]["gross"]) == (None, None, None)
 
@@ -93,7 +98,7 @@ def shocked_by_hand(example, file, old, new):
 def test_the_equity_charge_is_the_loss_of_a_study_shocked_by_hand(example):
     base = adosse.value(adosse.load(example, SMALL | {"solvency.symmetric_adjustment": 0.01})).summary
     before, after = base["balance_sheet"], shocked_by_hand(example, "holdings.csv", "69000000", "41400000")
-    net = before["own_funds"] - after["own_funds"]
+    net = before["assets"] - before["best_estimate"] - after["assets"] + after["best_estimate"]
     gross = net + before["discretionary_benefits"] - after["discretionary_benefits"]
     charge = base["scr"]["charges"]["equity"]
     assert (charge["gross"], charge["net"]) == pytest.approx((gross, net))
@@ -105,7 +110,7 @@ def test_the_expense_charge_is_the_loss_of_a_study_shocked_by_hand(example):
     after = adosse.value(
         adosse.load(example, SMALL | {f"expenses.{k}": v for k, v in higher.items()}), scr=False
     )
-    loss = base["balance_sheet"]["own_funds"] - after.summary["balance_sheet"]["own_funds"]
+    loss = after.summary["balance_sheet"]["best_estimate"] - base["balance_sheet"]["best_estimate"]
     assert base["scr"]["charges"]["expense"]["net"] == pytest.approx(loss)
 
 

@@ -16,11 +16,11 @@ def run(*arguments):
 
 
 def test_value_prints_the_answer_and_names_what_is_left_out(example, tmp_path):
-    done = run("value", example, "--out", tmp_path / "run", *SMALL)
+    done = run("value", example, "--out", tmp_path / "run", "--set", 'solvency.leave_out=["mcr"]', *SMALL)
     ratio = json.loads((tmp_path / "run" / "summary.json").read_text())["scr"]["ratio"]
     assert done.exit_code == 0
     assert f"Solvency ratio {ratio:.0%}" in done.stdout
-    assert "Left out: " in done.stdout
+    assert "Left out: MCR" in done.stdout
 
 
 def test_json_prints_the_summary_alone_with_the_promised_keys(example, tmp_path):

@@ -1,64 +1,73 @@
-"""What must hold of any fund."""
+"""What must hold of any fund. The generated ones use every feature, and some go insolvent or fully lapse."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+import adosse
 from adosse.accounts.ledger import Value
-from adosse.assets.portfolio import terms_needed
-from adosse.liabilities.contracts import LapseStress
-from adosse.market.curve import TabulatedCurve
 from adosse.projection.runner import project
 from adosse.projection.year_loop import project_block
 from adosse.scenarios.certainty_equivalent import CertaintyEquivalent
 from adosse.scenarios.risk_neutral import RiskNeutralScenarios
-from tests.reference.generated import CLASSES, HORIZON, fund_and_policy, markets, names
+from adosse.scenarios.sampling import Sampling
+from benchmarks.euro_fund import prepared
+from tests.reference.generated import CURVE, ECONOMY, HORIZON, INDICES, RandomWalks, fund_and_policy
 
-SEEDS = range(25)
+SEEDS = range(40)
+
+
+def leakage(fund, projection, curve=CURVE):
+    paid = projection.values.mean()[[Value.BEST_ESTIMATE, Value.TAX, Value.SHAREHOLDERS]].sum()
+    return 1 - paid / fund.market_value(curve)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_value_leaks_when_every_asset_earns_the_forward_rate(seed):
-    fund, policy = fund_and_policy(seed)
-    rates = np.random.default_rng(seed).uniform(-0.01, 0.05, 3)
-    curve = TabulatedCurve(np.array([1.0, 8, 20]), rates, 0.033)
-    paid = project(fund, CertaintyEquivalent(curve, CLASSES, HORIZON), policy).scenario_values[:, 0]
-    total = paid[Value.BEST_ESTIMATE] + paid[Value.TAX] + paid[Value.SHAREHOLDERS]
-    assert total == pytest.approx(fund.assets.market_value(curve), rel=1e-11)
+    (fund, policy), curve = fund_and_policy(seed), CURVE.shifted((seed % 5 - 2) / 100)
+    projection = project(fund, CertaintyEquivalent(curve, INDICES, HORIZON, ECONOMY.breakeven), policy)
+    assert abs(leakage(fund, projection, curve)) < 1e-11
+
+
+def test_on_risk_neutral_scenarios_little_leaks_and_every_balance_sheet_closes():
+    scenarios, insolvent, emptied = RiskNeutralScenarios(CURVE, ECONOMY, HORIZON, Sampling(8192, 1)), 0, 0
+    for seed in SEEDS:
+        fund, policy = fund_and_policy(seed)
+        projection = project(fund, scenarios, policy)
+        assert abs(leakage(fund, projection)) < 1e-3, seed
+        assert projection.imbalance < 1e-9 * fund.market_value(CURVE), seed
+        insolvent += projection.mean.own_funds[-1] < 0
+        emptied += projection.mean.reserves[-1] == 0
+    assert min(insolvent, emptied) > 0
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_cutting_each_line_in_two_changes_nothing(seed):
+def test_merging_changes_no_total_and_no_line(seed):
     fund, policy = fund_and_policy(seed)
-    owed, block = fund.liabilities, markets(seed, 6)
-    twice = {field.name: np.tile(getattr(owed.points, field.name), 2) for field in fields(owed.points)[1:]}
-    count = len(owed.points.ids)
-    shares = np.repeat([0.3, 0.7], count)
-    twice["reserve"], twice["policies"] = twice["reserve"] * shares, twice["policies"] * shares
-    stress = owed.lapse_stress
-    halves = replace(
-        owed,
-        points=replace(owed.points, ids=names(2 * count), **twice),
-        lapse_stress=LapseStress(
-            np.tile(stress.factor, 2), stress.largest_fall, np.tile(stress.immediate, 2)
-        ),
+    owed = replace(fund.liabilities, points=replace(fund.liabilities.points, merge=False))
+    merged, apart = (
+        project(each, RandomWalks(seed, 6), policy) for each in (fund, replace(fund, liabilities=owed))
     )
-    whole, whole_totals = project_block(fund, block, policy)
-    cut, cut_totals = project_block(replace(fund, liabilities=halves), block, policy)
-    np.testing.assert_allclose(cut, whole, atol=1e-8)
-    np.testing.assert_allclose(
-        cut_totals.line_values, shares * np.tile(whole_totals.line_values, 2), atol=1e-8
+    np.testing.assert_allclose(merged.scenario_values, apart.scenario_values, rtol=1e-9, atol=1e-9)
+    np.testing.assert_allclose(merged.line_values, apart.line_values, rtol=1e-9, atol=1e-9)
+
+
+def test_merging_changes_no_line_of_the_insurer(insurer):
+    keys = {"scenarios.count": 16, "horizon": 30, "value.premiums": "new_business"}
+    merged, apart = (
+        adosse.value(adosse.load(insurer.provenance.file, keys | {"liabilities.merge": merge}), scr=False)
+        for merge in (True, False)
     )
+    assert merged.summary["engine"]["groups"] < apart.summary["engine"]["groups"] / 8
+    by_line = (result.tables["model_points"]["best_estimate"] for result in (merged, apart))
+    np.testing.assert_allclose(*by_line, rtol=1e-9)
 
 
 def test_the_size_of_a_block_changes_no_scenario(euro_fund):
-    study = euro_fund
-    scenarios = RiskNeutralScenarios(study.curves.valuation, study.economy, study.horizon, study.sampling)
-    terms = terms_needed(study.fund.assets, study.policy.investment, study.horizon)
+    fund, _, draw = prepared(euro_fund)
     small, large = (
-        np.hstack([project_block(study.fund, block, study.policy)[0] for block in blocks])
-        for blocks in (scenarios.blocks(range(2), 37, terms), scenarios.blocks(range(2), 4096, terms))
+        np.hstack([project_block(fund, block)[0] for block in draw(size)]) for size in (301, 4096)
     )
     np.testing.assert_allclose(small, large, rtol=0, atol=1e-3)  # a tenth of a cent, in 600 million
 
@@ -66,4 +75,4 @@ def test_the_size_of_a_block_changes_no_scenario(euro_fund):
 def test_a_movement_booked_once_shows_as_an_imbalance(monkeypatch):
     fund, policy = fund_and_policy(0)
     monkeypatch.setattr("adosse.liabilities.exit_steps.settle", lambda *_: None)
-    assert project_block(fund, markets(0, 3), policy)[1].imbalance > 1
+    assert project(fund, RandomWalks(0, 3), policy).imbalance > 1

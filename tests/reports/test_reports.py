@@ -56,7 +56,7 @@ def test_the_workbook_holds_numbers_and_no_formula(saved):
     book = CalamineWorkbook.from_path(run / "results.xlsx")
     summary = dict(book.get_sheet_by_name("summary").to_python())
     assert summary["scr.ratio"] == pytest.approx(result.summary["scr"]["ratio"], rel=1e-14)
-    assert summary["scr.mcr"] == ""
+    assert summary["also"] == ""
     assert book.get_sheet_by_name("model_points").to_python()[1][0] == FORMULA
     with zipfile.ZipFile(run / "results.xlsx") as archive:
         assert not any(b"<f>" in archive.read(name) for name in archive.namelist() if "worksheets" in name)

@@ -1,4 +1,4 @@
-"""The extrapolation in force from 2027: market rates up to a point, then a forward rate that tends to the UFR."""
+"""The extrapolation of 2027: market rates up to a point, then a forward rate that tends to the UFR."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -217,10 +217,16 @@ class ValuationView:
     @property
     def engine(self) -> str:
         engine, money = self.summary["engine"], self.money
-        text = f"Lines: {engine['lines']:,}; groups: {engine['groups']:,}; projections: {engine['projections']:,}"
+        text = (
+            f"Lines: {engine['lines']:,}; groups: {engine['groups']:,}; projections: "
+            f"{engine['projections']:,}"
+        )
         if engine["clustering_bias"] is None:
             return text
-        return f"{text}. Clustering moves the best estimate by {money(engine['clustering_bias'])} {money.error(engine['clustering_bias_error'])}"
+        return (
+            f"{text}. Clustering moves the best estimate by {money(engine['clustering_bias'])} "
+            f"{money.error(engine['clustering_bias_error'])}"
+        )
 
 
 def _points(step: dict[str, Any]) -> tuple[str, str]:

@@ -40,23 +40,26 @@ class _Writer:
     def sheet(
         self, name: str, headings: Sequence[str], rows: Iterable[Sequence[Any]], by: str = "column"
     ) -> None:
-        """A number's format goes `by` its "column", by the "key" or the "code" that starts its row, or by "nothing"."""
+        """A number's format goes `by` its "column", its row's "key" or "code", or "nothing"."""
         sheet = self._book.add_worksheet(name)
         sheet.freeze_panes(1, 1)
         for column, heading in enumerate(headings):
             sheet.write_string(0, column, heading, self._heading)
             wide = by in ("key", "nothing") or heading == "label"
             sheet.set_column(column, column, max(44 if wide else 16, len(heading) + 2))
+        by_column = [self._formats[_format_of(heading)] for heading in headings]
         for number, row in enumerate(rows, start=1):
+            styles = by_column
+            if by != "column":
+                named = row[0] if by == "key" else " ".join(map(str, row[:2]))
+                styles = [self._formats[_PLAIN if by == "nothing" else _format_of(named)]] * len(row)
             for column, cell in enumerate(row):
                 if isinstance(cell, bool):
                     sheet.write_boolean(number, column, cell)
                 elif isinstance(cell, str):
                     sheet.write_string(number, column, cell.encode(errors="backslashreplace").decode())
                 elif cell is not None and math.isfinite(cell):
-                    named = {"column": headings[column], "key": row[0]}.get(by) or " ".join(map(str, row[:2]))
-                    code = _PLAIN if by == "nothing" else _format_of(named)
-                    sheet.write_number(number, column, cell, self._formats[code])
+                    sheet.write_number(number, column, cell, styles[column])
 
 
 def write_workbook(result: Result, path: Path) -> None:

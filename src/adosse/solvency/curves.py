@@ -91,7 +91,8 @@ def curve_notices(
     ):
         if not spreads.parts and spreads.risk_corrected_spread is None:
             notices.append(
-                f"no risk-corrected spread is given, so it is taken as the curve's adjustment over {_PUBLISHED_RATIO:.0%}"
+                "no risk-corrected spread is given, so it is taken as the curve's adjustment over "
+                f"{_PUBLISHED_RATIO:.0%}"
             )
         if spreads.sensitivity_ratio is None and not measured:
             notices.append(

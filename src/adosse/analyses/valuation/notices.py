@@ -56,8 +56,10 @@ def _long_term_equity(figures: Figures) -> Iterator[str]:
         limit = min(illiquid, equity * illiquid / figures.estimates["best_estimate"])
         if long_term > limit:
             yield (
-                f"long-term equity of {long_term:,.0f} is charged as such, but illiquid liabilities support only "
-                f"{limit:,.0f} (art. 171b): the rest needs the cash-flow test of art. 171c, which Adosse does not run"
+                f"long-term equity of {long_term:,.0f} is charged as such, but illiquid liabilities "
+                "support only "
+                f"{limit:,.0f} (art. 171b): the rest needs the cash-flow test of art. 171c, which "
+                "Adosse does not run"
             )
 
 
@@ -67,9 +69,14 @@ def notices(study: Study, figures: Figures) -> Iterator[str]:
     yield from curve_notices(study.curve_source, regime, terms.spreads, study.valuation_date)
     limit = regime.equity.symmetric_adjustment_limit
     if 0 < limit < abs(terms.symmetric_adjustment) and figures.assessment.has("equity"):
-        yield f"regime {regime.name} keeps the symmetric adjustment of {terms.symmetric_adjustment:.2%} within ±{limit:.0%}"
+        yield (
+            f"regime {regime.name} keeps the symmetric adjustment of {terms.symmetric_adjustment:.2%} "
+            f"within ±{limit:.0%}"
+        )
     yield from _long_term_equity(figures)
     lines = figures.runs.entity.projection.deflated
     left, paid = lines.annuity_reserves[-1], lines.annuity_advances.sum() + lines.annuity_payments.sum()
     if left > _LEFT_AT_HORIZON * (left + paid):
-        yield f"{left / (left + paid):.0%} of the annuities' value is their reserve at the horizon: lengthen it"
+        yield (
+            f"{left / (left + paid):.0%} of the annuities' value is their reserve at the horizon: lengthen it"
+        )

@@ -94,7 +94,8 @@ def _policy(folder: Folder, draft: Draft) -> None:
     )
     draft.remark(
         True,
-        "New bonds are bought at par on the scenario's curve, and new holdings add to the lines held: the reference portfolio gives only the mix.",
+        "New bonds are bought at par on the scenario's curve, and new holdings add to the lines "
+        "held: the reference portfolio gives only the mix.",
     )
     draft.remark(
         True,

@@ -35,7 +35,8 @@ def _convert_rules(folder: Folder, draft: Draft) -> None:
     )
     draft.remark(
         list(sharing.values()) != [0.85, 0.9, 0, 0],
-        "param_revalo.csv is not imported: the legal 85% and 90% apply, with no minimum margin and no opening debit.",
+        "param_revalo.csv is not imported: the legal 85% and 90% apply, with no minimum margin and "
+        "no opening debit.",
     )
     for path, numbers in _OTHERS.items():
         draft.remark(
@@ -45,7 +46,8 @@ def _convert_rules(folder: Folder, draft: Draft) -> None:
     draft.set("solvency.leave_out", ["concentration"])
     draft.remark(
         True,
-        "The shocks and matrices are not imported: the regime's apply. Concentration is left out, for want of issuers.",
+        "The shocks and matrices are not imported: the regime's apply. Concentration is left out, "
+        "for want of issuers.",
     )
     draft.remark(True, "Flows fall at the year end, where SimBEL has them mid-year.")
 

@@ -90,7 +90,10 @@ def _lapses(folder: Folder, draft: Draft, lines: pd.DataFrame) -> None:
 
 
 def _savings(folder: Folder, draft: Draft) -> pd.DataFrame:
-    numbers = "chgt_enc anc terme chgt_prime prime tx_tech terme_tx_tech tmg terme_tmg chgt_rach tx_revalo_prec tx_cible_prec"
+    numbers = (
+        "chgt_enc anc terme chgt_prime prime tx_tech terme_tx_tech tmg terme_tmg chgt_rach "
+        "tx_revalo_prec tx_cible_prec"
+    )
     lines = _products(
         folder,
         draft,
@@ -112,7 +115,8 @@ def _savings(folder: Folder, draft: Draft) -> pd.DataFrame:
     )
     draft.remark(
         lost,
-        f"{lost.sum()} savings line(s) have both tx_tech and tmg: only the one that promises more in all is kept.",
+        f"{lost.sum()} savings line(s) have both tx_tech and tmg: only the one that promises more in "
+        "all is kept.",
     )
     draft.remark(
         lines["ind_chgt_enc_pos"],
@@ -189,7 +193,8 @@ def convert_liabilities(folder: Folder, draft: Draft, investment_expenses: float
     draft.set("expenses.on_assets", investment_expenses + means["enc"])
     draft.remark(
         any(means.values()),
-        "Variable expenses are averaged over products by reserve, with no inflation; those on reserves fall on book assets.",
+        "Variable expenses are averaged over products by reserve, with no inflation; those on "
+        "reserves fall on book assets.",
     )
     draft.remark(
         lines[["frais_fixe_prime", "frais_fixe_prest"]] != 0,

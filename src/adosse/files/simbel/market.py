@@ -91,6 +91,7 @@ def convert_scenarios(folder: Folder, draft: Draft, horizon: int) -> None:
                 )
     draft.remark(
         True,
-        "The scenarios, credit ones included, are not imported. Adosse draws its own, with volatilities roughly "
+        "The scenarios, credit ones included, are not imported. Adosse draws its own, with "
+        "volatilities roughly "
         "estimated from them, no correlation and a constant inflation: calibrate [scenarios] before use.",
     )

@@ -46,7 +46,10 @@ def build_holdings(
     spellings, written = class_names(settings), table.text("asset_class")
     names = mapped(written, lambda text: spellings.get(fold(text), ""))
     if (names == "").any():
-        remedy = f"{suggest(written[np.argmax(names == '')], spellings.values())} Or define it in [assets.classes]."
+        remedy = (
+            f"{suggest(written[np.argmax(names == '')], spellings.values())} Or define it in "
+            "[assets.classes]."
+        )
         raise InputError(*table.problems(names == "", "asset_class", "unknown class", remedy))
     impairment, kinds = table.number("impairment", 0.0), table.text("equity_type")
     return Holdings(

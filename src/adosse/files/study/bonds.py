@@ -36,19 +36,64 @@ def _check_terms(table: Table, today: date, economy: Economy, problems: Problems
     given = {name: ~np.isnan(table.number(name)) for name in ("cms_tenor", "index_ratio", "margin")}
     participation, rate = table.number("participation", 1.0), table.number("coupon_rate")
     faults: list[tuple[Flags, str, str, str]] = [
-        (table.days("maturity") <= now, "maturity", "this bond has matured", "Remove it, and count it in cash."),
+        (
+            table.days("maturity") <= now,
+            "maturity",
+            "this bond has matured",
+            "Remove it, and count it in cash.",
+        ),
         (term > LONGEST_BOND, "maturity", f"this is over {LONGEST_BOND} years away", "Check the date."),
         (table.days("issue_date") > now, "issue_date", "this bond is not issued yet", "Remove it."),
-        (dated & (12 % table.number("frequency", 1.0) > 0), "frequency", "a dated bond pays every so many months", "Use 1, 2, 3, 4, 6 or 12."),
-        ((kind == "cms") & ~given["cms_tenor"], "cms_tenor", "a CMS bond needs its swap's tenor", "Give it, in years."),
-        ((kind == "zero_coupon") & (rate != 0), "coupon_rate", "a zero-coupon bond has no coupon", "Write 0."),
+        (
+            dated & (12 % table.number("frequency", 1.0) > 0),
+            "frequency",
+            "a dated bond pays every so many months",
+            "Use 1, 2, 3, 4, 6 or 12.",
+        ),
+        (
+            (kind == "cms") & ~given["cms_tenor"],
+            "cms_tenor",
+            "a CMS bond needs its swap's tenor",
+            "Give it, in years.",
+        ),
+        (
+            (kind == "zero_coupon") & (rate != 0),
+            "coupon_rate",
+            "a zero-coupon bond has no coupon",
+            "Write 0.",
+        ),
         (~variable & (rate < 0), "coupon_rate", "a fixed coupon cannot be negative", "Check the value."),
-        ((kind == "inflation") & ~given["index_ratio"], "index_ratio", "an indexed bond needs its index ratio", "Give it, or 1 if the nominal includes it."),
-        ((kind == "inflation") & (economy.inflation is None), "coupon_type", "the study has no inflation", "Add [scenarios.inflation]."),
-        ((kind != "inflation") & (table.number("index_ratio", 1.0) != 1), "index_ratio", "this bond is not indexed", "Check its coupon_type."),
-        (~variable & ((table.number("margin", 0.0) != 0) | (participation % 1 != 0)), "coupon_type", "a fixed coupon has no margin or participation", "Write floating or cms, or clear those."),
-        (table.text("issuer_type") == "securitisation", "issuer_type", "Adosse has no capital module for securitisations", "Value this line outside the study."),
-    ]  # fmt: skip
+        (
+            (kind == "inflation") & ~given["index_ratio"],
+            "index_ratio",
+            "an indexed bond needs its index ratio",
+            "Give it, or 1 if the nominal includes it.",
+        ),
+        (
+            (kind == "inflation") & (economy.inflation is None),
+            "coupon_type",
+            "the study has no inflation",
+            "Add [scenarios.inflation].",
+        ),
+        (
+            (kind != "inflation") & (table.number("index_ratio", 1.0) != 1),
+            "index_ratio",
+            "this bond is not indexed",
+            "Check its coupon_type.",
+        ),
+        (
+            ~variable & ((table.number("margin", 0.0) != 0) | (participation % 1 != 0)),
+            "coupon_type",
+            "a fixed coupon has no margin or participation",
+            "Write floating or cms, or clear those.",
+        ),
+        (
+            table.text("issuer_type") == "securitisation",
+            "issuer_type",
+            "Adosse has no capital module for securitisations",
+            "Value this line outside the study.",
+        ),
+    ]
     for fault in faults:
         problems += table.problems(*fault)
 

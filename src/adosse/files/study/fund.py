@@ -55,14 +55,49 @@ class FundBuilder:
         saves = given.model_points or settings.new_business
         impaired = self.inputs.table("assets.holdings").number("impairment", 0.0).any()
         faults = [
-            (not (given.model_points or given.annuities), "liabilities.model_points", "the fund has no contracts", "Name model points or annuities."),
-            (saves and settings.lapses.dynamic is None, "lapses.dynamic", "this key is missing", 'Name a law, or write "none".'),
-            (given.liquidity_provision and not accounting.liquidity_provision, "accounting.liquidity_provision", "the fund opens with a liquidity provision", "Set it to true."),
-            (impaired and not accounting.impairment, "accounting.impairment", "some holdings are impaired", "Set it to true."),
-            (settings.expenses.indexed and not scenarios.inflation, "expenses.indexed", "the study has no inflation", "Add [scenarios.inflation]."),
-            (settings.lapses.expected_rate.equity and "equity" not in scenarios.indices, "lapses.expected_rate.equity", "there is no index named equity", "Add [scenarios.indices.equity]."),
-            (given.clusters and not given.merge, "liabilities.clusters", "lines that do not merge cannot be clustered", "Remove this or liabilities.merge."),
-        ]  # fmt: skip
+            (
+                not (given.model_points or given.annuities),
+                "liabilities.model_points",
+                "the fund has no contracts",
+                "Name model points or annuities.",
+            ),
+            (
+                saves and settings.lapses.dynamic is None,
+                "lapses.dynamic",
+                "this key is missing",
+                'Name a law, or write "none".',
+            ),
+            (
+                given.liquidity_provision and not accounting.liquidity_provision,
+                "accounting.liquidity_provision",
+                "the fund opens with a liquidity provision",
+                "Set it to true.",
+            ),
+            (
+                impaired and not accounting.impairment,
+                "accounting.impairment",
+                "some holdings are impaired",
+                "Set it to true.",
+            ),
+            (
+                settings.expenses.indexed and not scenarios.inflation,
+                "expenses.indexed",
+                "the study has no inflation",
+                "Add [scenarios.inflation].",
+            ),
+            (
+                settings.lapses.expected_rate.equity and "equity" not in scenarios.indices,
+                "lapses.expected_rate.equity",
+                "there is no index named equity",
+                "Add [scenarios.indices.equity].",
+            ),
+            (
+                given.clusters and not given.merge,
+                "liabilities.clusters",
+                "lines that do not merge cannot be clustered",
+                "Remove this or liabilities.merge.",
+            ),
+        ]
         problems += (self.layers.problem(*fault) for faulty, *fault in faults if faulty)
 
     def _assets(self, classes: dict[str, AssetClass], curve: Curve, economy: Economy) -> Assets:

@@ -16,7 +16,10 @@ OVERRIDE = "--set"
 _MORTALITY = r"liabilities\.(mortality|annuity_mortality|reserving_mortality|mortality_tables\.*)"
 _LAPSE_RATES = r"lapses\.(structural|partial|tables\.*)"
 # These are replaced whole, since half of one lapse law with half of another is neither.
-_WHOLE = rf"{_MORTALITY}|{_LAPSE_RATES}|lapses\.(dynamic|expected_rate)|policy\.(allocation|bands)|liabilities\.unit_funds\.*"
+_WHOLE = (
+    rf"{_MORTALITY}|{_LAPSE_RATES}|lapses\.(dynamic|expected_rate)|policy\.(allocation|bands)|"
+    rf"liabilities\.unit_funds\.*"
+)
 # Here a name alone stands for { file = name }.
 _TABLES = (
     rf"{_MORTALITY}(\.male|\.female)?|{_LAPSE_RATES}|assets\.(bonds|holdings|counterparties)"

@@ -96,7 +96,10 @@ def build_lives(
             first = int(np.argmax(short))
             table, age = found[number[start + first]], people.ages[first]
             born = "" if table.first_generation is None else f" for those born in {year - int(age)}"
-            message = f"{table.name} has no death rate at age {age + known[start + first]:g}{born}, or at another that is reached"
+            message = (
+                f"{table.name} has no death rate at age {age + known[start + first]:g}{born}, or at "
+                "another that is reached"
+            )
             remedy = "Add the missing ages, and end the table with a rate of 1 or with 0 survivors."
             people.refuse(short, "age", message, remedy, problems)
     problems.raise_any()

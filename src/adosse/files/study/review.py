@@ -85,17 +85,37 @@ def _asset_warnings(settings: FundFile, inputs: Inputs, managed: ManagedFund) ->
         [party.exposure == "cash_at_bank" and np.isnan(party.quality) for party in managed.counterparties],
         bool,
     )
-    yield from _counted([
-        ((issuers.kind == "") & unpriced, "bond(s) with no issuer_type or market_value are valued as risk-free"),
-        (issuers.kind == "", "bond(s) have no issuer_type, and are charged as corporate"),
-        (charged & (table.text("rating") == ""), "bond(s) have no rating, and are charged as unrated"),
-        (np.isnan(table.number("book_value")), "bond(s) have no book_value, and are booked at market value"),
-        (np.abs(assets.bonds.flow_scale - 1) > _FAR_FROM_MODEL, f"bond(s) have a market value over {_FAR_FROM_MODEL:.0%} from their risk-free value"),
-        (equity & (held.text("equity_type") == "") & ~declared, "holding(s) have no equity_type, and are charged as type 2"),
-        (np.append(charged & (issuers.name == ""), named & (holdings.issuers.name == "")), "line(s) have no issuer, and count as one name for concentration"),
-        (named & (held.text("rating") == ""), "holding(s) have no rating, and count as unrated for concentration"),
-        (banks, "bank(s) have no rating, and are charged as unrated banks"),
-    ])  # fmt: skip
+    yield from _counted(
+        [
+            (
+                (issuers.kind == "") & unpriced,
+                "bond(s) with no issuer_type or market_value are valued as risk-free",
+            ),
+            (issuers.kind == "", "bond(s) have no issuer_type, and are charged as corporate"),
+            (charged & (table.text("rating") == ""), "bond(s) have no rating, and are charged as unrated"),
+            (
+                np.isnan(table.number("book_value")),
+                "bond(s) have no book_value, and are booked at market value",
+            ),
+            (
+                np.abs(assets.bonds.flow_scale - 1) > _FAR_FROM_MODEL,
+                f"bond(s) have a market value over {_FAR_FROM_MODEL:.0%} from their risk-free value",
+            ),
+            (
+                equity & (held.text("equity_type") == "") & ~declared,
+                "holding(s) have no equity_type, and are charged as type 2",
+            ),
+            (
+                np.append(charged & (issuers.name == ""), named & (holdings.issuers.name == "")),
+                "line(s) have no issuer, and count as one name for concentration",
+            ),
+            (
+                named & (held.text("rating") == ""),
+                "holding(s) have no rating, and count as unrated for concentration",
+            ),
+            (banks, "bank(s) have no rating, and are charged as unrated banks"),
+        ]
+    )
 
 
 def _liability_warnings(settings: FundFile, inputs: Inputs, managed: ManagedFund) -> Iterator[str]:

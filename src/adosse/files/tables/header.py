@@ -64,9 +64,11 @@ class HeaderFinder:
         return None if column is None else Heading(column, position, text, unit)
 
     def score(self, row: Row) -> int:
-        """How many of the expected columns this row names."""
+        """How many of the expected columns this row names. Years beside them count as one more."""
         found = (self._recognise(position, cell) for position, cell in enumerate(row))
-        return len({heading.column.name for heading in found if heading} & self._columns.keys())
+        names = {heading.column.name for heading in found if heading}
+        known = len(names & self._columns.keys())
+        return known + (0 < known < len(names))
 
     def find(self, grid: Grid) -> Header:
         scores = [self.score(row) for row in grid.rows[:HEADER_SEARCH_ROWS]]
