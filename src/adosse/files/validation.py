@@ -13,6 +13,7 @@ _MESSAGES = {
     "dict_type": ("this must be a table of keys", "Write it as { key = value }."),
     "tuple_type": ("this must be a list", "Write it between square brackets."),
     "string_pattern_mismatch": ("this is not a currency's code", "Write three letters, such as EUR."),
+    "too_short": ("this is empty", "Fill it in, or remove the key."),
     "string_type": ("this must be text", "Put it between quotes."),
 }
 

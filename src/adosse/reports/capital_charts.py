@@ -8,6 +8,7 @@ from adosse.reports.wording import Money, label
 from adosse.solvency.modules import RISKS_OF, SHOCKS_OF
 
 _DOWNWARD = {"autorange": "reversed", "type": "category"}
+_ROOM_FOR_LABELS = {"l": 10, "r": 40, "t": 10, "b": 10}
 
 
 def _waterfall(steps: list[tuple[str, float, str]], digits: int, good: str) -> list[Trace]:
@@ -15,7 +16,11 @@ def _waterfall(steps: list[tuple[str, float, str]], digits: int, good: str) -> l
     names, amounts, measures = map(list, zip(*steps, strict=True))
     colours = {"increasing": ORANGE, "decreasing": ORANGE, good: GREEN, "totals": BLUE}
     trace = {"type": "waterfall", "orientation": "h", "y": names, "x": amounts, "measure": measures}
-    texts = {"text": [f"{amount:z,.{digits}f}" for amount in amounts], "textposition": "auto"}
+    texts = {
+        "text": [f"{amount:z,.{digits}f}" for amount in amounts],
+        "textposition": "outside",
+        "cliponaxis": False,
+    }
     return [
         trace
         | texts
@@ -43,7 +48,14 @@ def _build_up(scr: dict[str, Any], money: Money) -> Chart:
         for name, amount, measure in steps
         if amount or measure == "absolute"
     ]
-    figure = figure_of(_waterfall(scaled, 1, "decreasing"), money.unit, "", yaxis=_DOWNWARD, showlegend=False)
+    figure = figure_of(
+        _waterfall(scaled, 1, "decreasing"),
+        money.unit,
+        "",
+        yaxis=_DOWNWARD,
+        showlegend=False,
+        margin=_ROOM_FOR_LABELS,
+    )
     return Chart("From gross charges to the SCR", "", figure)
 
 
@@ -97,6 +109,7 @@ def regime_change(summary: dict[str, Any]) -> Chart | None:
         "",
         yaxis=_DOWNWARD,
         showlegend=False,
+        margin=_ROOM_FOR_LABELS,
     )
     return Chart(
         "From one ratio to the other", "Each cause is measured with those above it in place.", figure

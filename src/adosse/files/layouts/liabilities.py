@@ -62,7 +62,7 @@ MODEL_POINTS = (
     optional("base_premium", "amount", "prime_de_base prime_base", sparse=True),
     optional("unit_reserve", "amount", "pm_uc encours_uc", sparse=True),
     optional("unit_fund", "text", "support_uc fonds_uc", sparse=True),
-    rate("unit_share", "part_uc", 0, 1, 1, sparse=True),
+    rate("unit_share", "part_uc", 0, 1, 1),
     _EXPENSE,
     _MORTALITY_TABLE,
     optional("lapse_table", "text", "table_de_rachat", sparse=True),
