@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from datetime import date
 from functools import cache
 
 import numpy as np
@@ -93,3 +94,32 @@ def test_terms_that_contradict_the_workbook_are_followed_with_a_warning(download
     curve = adosse.curve(download("20191231"), ufr=0.02)
     assert curve.discount(149) / curve.discount(150) == pytest.approx(1.02, abs=1e-6)
     assert "not EIOPA's curve" in caplog.text
+
+
+def revised(download, **settings):
+    return adosse.curve(download("20260630"), regime="2027", as_published=True, **settings)
+
+
+def test_a_curve_of_2027_stands_and_moves_only_by_what_is_changed(download):
+    terms, rates = published(download("20260630"), "RFR_spot_no_VA")
+    assert revised(download).rate(YEARS) == pytest.approx(rates, abs=1e-14)
+    moved = np.log1p(revised(download, ufr=terms["UFR"] / 100 + 0.01).rate(YEARS)) - np.log1p(rates)
+    beyond = np.maximum(np.array(YEARS) - 20, 0)
+    weight = (beyond + np.expm1(-0.11 * beyond) / 0.11) / np.array(YEARS)
+    assert moved == pytest.approx(weight * np.log1p(0.01 / (1 + terms["UFR"] / 100)), abs=1e-12)
+    faster = revised(download, convergence_speed=0.2).rate(YEARS)
+    assert faster[:20] == pytest.approx(rates[:20], abs=1e-14)
+    ultimate, logs = np.log1p(terms["UFR"] / 100), np.log1p(rates) * YEARS
+    gap = (logs[19] - logs[14]) / 5 - ultimate
+    assert 40 * np.log1p(faster[39]) - logs[39] == pytest.approx(
+        gap * (np.expm1(-2.2) / 0.11 - np.expm1(-4) / 0.2)
+    )
+
+
+def test_a_curve_of_2027_is_extrapolated_again_for_an_earlier_regime(download, monkeypatch):
+    """No such workbook exists yet, so the review is brought forward."""
+    monkeypatch.setattr("adosse.files.curves.REVIEW_DATE", date(2026, 1, 1))
+    _, rates = published(download("20260630"), "RFR_spot_no_VA")
+    earlier = adosse.curve(download("20260630"), regime="2015").rate(YEARS)
+    assert 1e-7 < np.abs(earlier - rates).max() < BP
+    assert adosse.curve(download("20260630"), regime="2027").rate(YEARS) == pytest.approx(rates, abs=1e-14)

@@ -1,7 +1,9 @@
 """Other people's files, read as they saved them."""
 
 import json
+import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
 from typer.testing import CliRunner
@@ -84,3 +86,45 @@ def test_a_folder_that_is_not_simbels_is_refused_and_nothing_is_written(tmp_path
     with pytest.raises(adosse.InputError, match="not a SimBEL input folder"):
         adosse.import_simbel(tmp_path, tmp_path / "study")
     assert not any(tmp_path.iterdir())
+
+
+@pytest.fixture
+def altered(tmp_path, public_data):
+    """Imports SimBEL's sample after each named file has gone through its function."""
+
+    def run(**changes):
+        source = shutil.copytree(
+            public_data / "simbel" / "input", tmp_path / "input", copy_function=shutil.copyfile
+        )
+        for name, change in changes.items():
+            for file in source.rglob(f"{name}.csv"):
+                change(pd.read_csv(file, sep=";", decimal=",")).to_csv(
+                    file, sep=";", decimal=",", index=False
+                )
+        said = CliRunner().invoke(app, ["import", "simbel", str(source), str(tmp_path / "study")]).stdout
+        return " ".join(said.split()), adosse.load(tmp_path / "study").funds[0].fund
+
+    return run
+
+
+def test_simbel_import_lists_what_it_drops_and_keeps_a_step_in_a_lapse_law(altered):
+    said, fund = altered(
+        prct1=lambda law: law.assign(alpha=-0.01, beta=-0.01),
+        ep_euro1=lambda lines: lines.assign(nb_contr=[0, 1], pm=1_000_000, num_canton=[1, 2]),
+        param_ppb=lambda vintages: vintages[:3].assign(hist_ppb=[1, 2, 3]),
+    )
+    assert "2 line(s) with no contracts are dropped, with reserves of 2,000,000" in said
+    assert "pm_gar differs" in said
+    assert "several cantons" in said
+    law = fund.liabilities.dynamic_lapses
+    assert np.interp([-0.011, -0.009], law.gaps, law.rates) == pytest.approx([0.2, 0])
+    assert fund.liabilities.profit_sharing_reserve.tolist() == [0] * 5 + [3, 2, 1]
+
+
+def test_simbel_import_takes_empty_portfolios(altered):
+    _, fund = altered(
+        Portefeuille_immobilier=lambda lines: lines[:0],
+        Portefeuille_obligation=lambda lines: lines.assign(presence="FALSE"),
+    )
+    assert len(fund.assets.bonds.ids) == 0
+    assert all(name.startswith("Action") for name in fund.assets.holdings.ids)

@@ -121,10 +121,15 @@ class Bonds(Frozen):
                 break
         return rate
 
-    def purchase_yields(self, flow_scale: Floats | float = 1.0) -> Floats:
-        """The annually compounded rate at which the running flows, so scaled, are worth the book value."""
+    def purchase_rates(self, flow_scale: Floats | float = 1.0) -> Floats:
+        """The continuous rate at which the running flows, so scaled, are worth the book value."""
         book = (self.book_value + self.accrued_interest) / flow_scale
-        return np.expm1(self.rates_of_return(self.running_flows(), book))
+        return self.rates_of_return(self.running_flows(), book)
+
+    def purchase_yields(self) -> Floats:
+        """Annually compounded, or NaN for a gain within days that compounds past any number."""
+        rates = self.purchase_rates()
+        return np.expm1(np.where(rates < np.log(np.finfo(float).max), rates, np.nan))
 
     def spreads(self, curve: Curve) -> Floats:
         """What must be added to every continuous rate for the promised flows to be worth the market value."""

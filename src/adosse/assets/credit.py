@@ -14,7 +14,9 @@ class Issuers(Frozen):
     """One entry per line. What is not known is "", or NaN."""
 
     name: Texts
-    kind: Texts  # eea_government, other_government, corporate or covered
+    # eea_government, other_government, corporate, covered; or government_abroad, for an EEA state
+    # that borrows in no such state's currency, and is charged as corporate (art. 180).
+    kind: Texts
     quality: Floats  # the credit quality step
     currency: Texts  # "" for the study's own
 

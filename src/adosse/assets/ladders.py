@@ -54,7 +54,8 @@ class _Merger:
         self._spread = bonds.spreads(curve) if real else none
         self._survival = 1 - bonds.default_rate if real else none + 1
         self._discounted = bonds.discounted_flows(curve)
-        self._yields = bonds.purchase_yields(self._scale)
+        # Only payments after the first year end are discounted. Without any, the rate may be huge.
+        self._growth = np.exp(np.where(bonds.maturity > 1, bonds.purchase_rates(self._scale), 0.0))
 
     def _by_line_and_year(self, amounts: Floats, lines: Flags) -> Floats:
         coupons, width = self._bonds.coupons, self._bonds.longest + 1
@@ -68,12 +69,14 @@ class _Merger:
     def _leg(self, amounts: Floats, lines: Flags) -> Leg:
         dates = np.arange(amounts.shape[1])
         surviving = self._survival[lines, None] ** dates
-        spread = np.exp(-self._spread[lines, None] * dates)
+        spread = np.exp(
+            -self._spread[lines, None] * np.minimum(dates, np.ceil(self._bonds.maturity[lines, None]))
+        )
         return Leg((amounts * surviving).sum(axis=0), (surviving / spread).T @ (amounts * spread))
 
     def _book(self, lines: Flags) -> Floats:
         """What is still to come, at the purchase yield."""
-        bonds, growth = self._bonds, 1 + self._yields
+        bonds, growth = self._bonds, self._growth
         coupons = bonds.coupons
         at_year_end = bonds.running_flows() * growth[coupons.line] ** (coupons.year - coupons.end)
         flows = self._by_line_and_year(at_year_end, lines)

@@ -12,7 +12,7 @@ from adosse.arrays import Floats
 from adosse.errors import InputError, Problem, Problems
 from adosse.files.eiopa import EiopaWorkbook, PublishedCurve
 from adosse.files.layouts.assumptions import CURVE
-from adosse.files.market_rates import Quotes, curve_source
+from adosse.files.market_rates import Published, Quotes, curve_source
 from adosse.files.schema.curve import CurveSettings
 from adosse.files.tables.reader import read_table
 from adosse.files.tables.table import Table
@@ -20,6 +20,7 @@ from adosse.files.text import Content
 from adosse.market.curve import Curve, TabulatedCurve
 from adosse.market.risk_free import CurveSource, RiskFreeCurves
 from adosse.market.smith_wilson import Extrapolation, FitError, SmithWilsonCurve, par_swaps, zero_coupons
+from adosse.solvency.curves import REVIEW_DATE
 
 _COMPLETE = 100  # a table of zero rates that goes this far needs no extrapolation
 _LONGEST_LIQUID = 60
@@ -95,24 +96,38 @@ def _from_eiopa(book: EiopaWorkbook, content: Content, settings: CurveSettings) 
         basic.convergence_point if last == basic.last_liquid_point else None
     )
     extrapolation = Extrapolation(basic.ufr if settings.ufr is None else settings.ufr, settings.alpha, point)
-    curve = (
-        extrapolation.fit(zero_coupons(liquid, basic.rates[: len(liquid)]))
-        if changed
-        else _as_published(basic)
-    )
+    day, published = book.date(), None
+    revised = day is not None and day >= REVIEW_DATE
+    if revised if settings.as_published is None else settings.as_published:
+        published = Published(
+            _as_published(basic),
+            _as_published(adjusted),
+            adjusted.volatility_adjustment * bool(wanted),
+            basic.ufr,
+        )
+    curve = published.basic if published else _as_published(basic)
+    if changed or revised:
+        curve = extrapolation.fit(zero_coupons(liquid, basic.rates[: len(liquid)]))
     if _differs(adjustment, adjusted.volatility_adjustment):
         changed.append(
             f"volatility_adjustment = {adjustment:g} (published: {adjusted.volatility_adjustment:g})"
         )
     valuation = curve
     if adjustment:
-        valuation = extrapolation.adjust(curve, liquid, adjustment) if changed else _as_published(adjusted)
-    day = book.date()
+        valuation = (
+            extrapolation.adjust(curve, liquid, adjustment) if changed or revised else _as_published(adjusted)
+        )
     quotes = Quotes(content.name, liquid, basic.rates[: len(liquid)], False, extrapolation.ufr, last)
     source = curve_source(
-        curve, valuation, adjustment, partial(extrapolation.adjust, curve, liquid), quotes, settings, day
+        curve,
+        valuation,
+        adjustment,
+        partial(extrapolation.adjust, curve, liquid),
+        quotes,
+        settings,
+        published,
     )
-    curves = source.given
+    curves = source.given if changed else source.published or source.given
     notes = (f"EIOPA's curve for {basic.country} at {day or 'an unknown date'}", *_notes(curves, adjustment))
     warning = f"{content.name}: this is not EIOPA's curve, but one rebuilt with {', '.join(changed)}"
     return CurveFile(
@@ -195,6 +210,7 @@ def _from_table(table: Table, settings: CurveSettings) -> CurveFile:
         basic = extrapolation.fit(zero_coupons(maturities[liquid], rates[liquid]))
     adjusted = partial(extrapolation.adjust, basic, maturities[liquid])
     valuation = adjusted(adjustment) if adjustment else basic
+    published = None
     if settings.as_published:
         if swaps or maturities[-1] < _COMPLETE or adjustment:
             remedy = (
@@ -204,6 +220,7 @@ def _from_table(table: Table, settings: CurveSettings) -> CurveFile:
                 Problem("this table cannot stand as it is", remedy, table.name, key="curve.as_published")
             )
         basic = valuation = TabulatedCurve(maturities, rates, _last_forward(maturities, rates))
+        published = Published(basic, basic, 0.0, extrapolation.ufr)
     quotes = Quotes(table.name, maturities, rates, swaps, settings.ufr, float(maturities[liquid].max()))
-    source = curve_source(basic, valuation, adjustment, adjusted, quotes, settings, None)
+    source = curve_source(basic, valuation, adjustment, adjusted, quotes, settings, published)
     return CurveFile(source, None, table.reading("curve", *_notes(source.given, adjustment)))

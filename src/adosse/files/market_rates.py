@@ -1,7 +1,7 @@
 """A curve's quotes, as the extrapolation of 2027 takes them."""
 
 from collections.abc import Callable
-from datetime import date
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,6 @@ from adosse.files.schema.curve import CurveSettings
 from adosse.market.curve import Curve, TabulatedCurve
 from adosse.market.revised import MarketRates, bootstrap
 from adosse.market.risk_free import CurveSource, RiskFreeCurves
-from adosse.solvency.curves import REVIEW_DATE
 
 _EURO_POINT = 20.0
 _LAST_GAP = 5.0  # between the euro's last two liquid maturities, which a curve of every year no longer shows
@@ -25,6 +24,15 @@ class Quotes(NamedTuple):
     are_swaps: bool
     ufr: float | None
     last_liquid_point: float
+
+
+class Published(NamedTuple):
+    """Rates that already follow the rules of 2027."""
+
+    basic: Curve
+    valuation: Curve
+    adjustment: float
+    ufr: float
 
 
 def _obstacle(quotes: Quotes, settings: CurveSettings, point: float) -> tuple[str, str] | None:
@@ -69,7 +77,7 @@ def curve_source(
     adjusted: Callable[[float], Curve],
     quotes: Quotes,
     settings: CurveSettings,
-    published_on: date | None,
+    published: Published | None,
 ) -> CurveSource:
     point = settings.first_smoothing_point or _EURO_POINT
     market, approximation = _market_rates(quotes, settings, point), None
@@ -78,10 +86,11 @@ def curve_source(
             f"the curve has no swap past {point:g} years, so under the rules of 2027 the last liquid forward "
             f"rate is taken as the forward from {market.previous_point:g} to {point:g} years, shocks included"
         )
-    as_published = settings.as_published
-    if as_published is None:
-        as_published = published_on is not None and published_on >= REVIEW_DATE
+    standing = None
+    if published:
+        terms = replace(market, ufr=published.ufr) if isinstance(market, MarketRates) else market
+        standing = RiskFreeCurves(published.basic, published.valuation, published.adjustment, terms)
     given = RiskFreeCurves(basic, valuation, adjustment, market)
     return CurveSource(
-        given, adjusted, as_published, settings.phase_in, settings.convergence_speed, approximation
+        given, adjusted, standing, settings.phase_in, settings.convergence_speed, approximation
     )

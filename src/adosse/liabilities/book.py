@@ -74,5 +74,7 @@ class MergedLiabilities:
         savings += self._units.line_values(sums.units / scenarios, deflator)
         values = np.append(savings, self._annuities.line_values(sums.annuities / scenarios))
         opening = np.append(points.reserve + points.unit_reserve, self._annuities.reserves)
+        if not opening.any():  # a fund that has yet to take its first premium
+            opening = np.abs(values)
         result: Floats = values + sums.unshared / scenarios * opening / opening.sum()
         return result

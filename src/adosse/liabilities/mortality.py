@@ -32,15 +32,20 @@ class MortalityTable(Frozen):
         closes = (later == 0) & (alive < _NEARLY_EXTINCT * peak)
         return cls(name, np.where(closes, 1.0, 1 - following / alive), first_generation)
 
+    @property
+    def last_generation(self) -> float:
+        return np.inf if self.first_generation is None else self.first_generation + len(self.rates) - 1
+
     def paths(self, ages: Ints, year: int, horizon: int) -> Floats:
         """The death rate in each projected year, [life, year], of lives aged `ages` at the end of `year`.
 
-        The rate is NaN where the table is silent, and 1 once a life has met a rate of 1.
+        The rate is NaN where the table is silent, and 1 once a life has met a rate of 1. Those born
+        after the last generation take its rates.
         """
         generations, width = self.rates.shape
         row = np.zeros_like(ages) if self.first_generation is None else year - ages - self.first_generation
         reached = ages + np.arange(horizon)[:, None]
-        known = (row >= 0) & (row < generations) & (reached >= 0) & (reached < width)
+        known = (row >= 0) & (reached >= 0) & (reached < width)
         rates = np.where(known, self.rates[row.clip(0, generations - 1), reached.clip(0, width - 1)], np.nan)
         return np.where(np.cumsum(rates == 1, axis=0) > 0, 1.0, rates).T
 

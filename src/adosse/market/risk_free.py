@@ -27,9 +27,9 @@ class RiskFreeCurves:
 class CurveSource:
     """A study's curve before a regime is chosen."""
 
-    given: RiskFreeCurves  # as published, or by Smith-Wilson
+    given: RiskFreeCurves  # by Smith-Wilson, here or by its publisher
     adjusted: Callable[[float], Curve]  # the same with another volatility adjustment
-    as_published: bool  # whether it stands under the rules of 2027 too
+    published: RiskFreeCurves | None  # rates that already follow the rules of 2027, with their own terms
     phase_in: bool
     speed: float | None
     approximation: str | None  # what those rules must assume, for want of swaps past the smoothing point

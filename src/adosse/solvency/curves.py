@@ -25,17 +25,22 @@ def curves_under(source: CurveSource, regime: Regime, day: date | None, adjustme
     year = max(day.year if day else 0, min(rules.phase_in, default=0))
     speed = source.speed or (rules.phase_in.get(year, rules.speed) if source.phase_in else rules.speed)
     market = replace(given.market_rates(), speed=speed)
-    if not source.as_published:
-        basic = market.curve()
-        return RiskFreeCurves(basic, market.curve(adjustment) if adjustment else basic, adjustment, market)
-    moved = MovedCurve(given.valuation, market.curve(given.adjustment), market.curve(adjustment))
-    return RiskFreeCurves(given.basic, moved, adjustment, market)
+    basic, adjusted = market.curve(), market.curve(adjustment)
+    if published := source.published:  # these stand, and move only by what the study changes in their terms
+        terms = published.market_rates()
+        basic = MovedCurve(published.basic, terms.curve(), basic)
+        adjusted = MovedCurve(published.valuation, terms.curve(published.adjustment), adjusted)
+    return RiskFreeCurves(basic, adjusted if adjustment else basic, adjustment, market)
 
 
 def risk_corrected(part: SpreadPart, rules: RiskCorrection) -> float:
     spread, usual = max(part.spread, 0.0), max(part.long_term_spread, 0.0)
     slices = (min(spread, usual), min(max(spread - usual, 0.0), usual), max(spread - 2 * usual, 0.0))
     return part.spread - min(float(np.dot(rules.shares, slices)), rules.cap * usual)
+
+
+def _published_ratio(rules: AdjustmentRules, day: date) -> float:
+    return _PUBLISHED_RATIO if day < REVIEW_DATE else rules.application_ratio or 1.0
 
 
 def reference_spread(spreads: Spreads, rules: AdjustmentRules, published: float, day: date) -> float | None:
@@ -49,7 +54,9 @@ def reference_spread(spreads: Spreads, rules: AdjustmentRules, published: float,
         )
     if spreads.risk_corrected_spread is not None:
         return spreads.risk_corrected_spread
-    return published / _PUBLISHED_RATIO if published and day < REVIEW_DATE else None
+    if not published or (day >= REVIEW_DATE and not spreads.is_own):
+        return None
+    return published / _published_ratio(rules, day)
 
 
 def own_adjustment(
@@ -85,17 +92,23 @@ def curve_notices(
     """What had to be assumed. `measured` says whether a sensitivity ratio that is not given was measured."""
     revised = regime.extrapolation.method == "revised" or regime.interest.shocks == "market_rates"
     notices = [source.approximation] if revised and source.approximation else []
-    if (
-        spreads
-        and reference_spread(spreads, regime.volatility_adjustment, source.given.adjustment, day) is not None
-    ):
-        if not spreads.parts and spreads.risk_corrected_spread is None:
-            notices.append(
-                "no risk-corrected spread is given, so it is taken as the curve's adjustment over "
-                f"{_PUBLISHED_RATIO:.0%}"
-            )
-        if spreads.sensitivity_ratio is None and not measured:
-            notices.append(
-                "the volatility adjustment takes a sensitivity ratio of 1, which a valuation measures"
-            )
+    if source.published and regime.extrapolation.method == "smith_wilson":
+        stands = source.published.basic is source.given.basic
+        notices.append(
+            f"the curve follows the rules of 2027, and regime {regime.name} "
+            + ("takes it as it stands" if stands else "extrapolates its liquid rates again by Smith-Wilson")
+        )
+    rules = regime.volatility_adjustment
+    if spreads is None or rules.method != "undertaking":
+        return notices
+    if reference_spread(spreads, rules, source.given.adjustment, day) is None:
+        unused = "[solvency.volatility_adjustment] has no effect: no spread is given, and the curve has none"
+        return [*notices, unused] if spreads.is_own else notices
+    if not spreads.parts and spreads.risk_corrected_spread is None:
+        notices.append(
+            "no risk-corrected spread is given, so it is taken as the curve's adjustment over "
+            f"{_published_ratio(rules, day):.0%}"
+        )
+    if spreads.sensitivity_ratio is None and not measured:
+        notices.append("the volatility adjustment takes a sensitivity ratio of 1, which a valuation measures")
     return notices

@@ -76,6 +76,12 @@ class AdjustmentRules(_Sourced):
     own_spread_cap: Size = 1.0
     risk_correction: dict[Literal["government", "other_bonds"], RiskCorrection] = Field(default_factory=dict)
 
+    @model_validator(mode="after")
+    def _has_corrections(self) -> Self:
+        if self.method == "undertaking" and len(self.risk_correction) < 2:
+            raise ValueError("this method needs risk_correction.government and .other_bonds. Add them.")
+        return self
+
 
 class EquityShock(_Figures):
     fall: Share

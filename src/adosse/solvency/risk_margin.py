@@ -16,9 +16,9 @@ from adosse.solvency.regime import Regime, RiskMarginRules
 class RunOff:
     """What is left of some flows at the start of each year, as a share of their value today."""
 
-    best_estimate: Floats
-    discretionary_benefits: Floats
-    by_risk: Mapping[str, Floats]  # a risk that is not here follows the best estimate
+    whole: Floats
+    by_risk: Mapping[str, Floats]  # a risk that is not here follows the whole
+    premiums_ignored: bool = False  # whether benefits and expenses stand in for an unsteady best estimate
 
 
 def remaining(deflated_flows: Floats, discount: Floats) -> Floats | None:
@@ -40,14 +40,15 @@ def future_requirements(
     `operational` gives that charge from its gross basic SCR.
     """
     later = {
-        risk: np.outer(charges[risk], run_off.by_risk.get(risk, run_off.best_estimate))
+        risk: np.outer(charges[risk], run_off.by_risk.get(risk, run_off.whole))
         for risk in (*RISKS_OF["life"], "counterparty")
         if risk in charges
-    } | {"market": np.zeros((2, len(run_off.best_estimate)))}
+    } | {"market": np.zeros((2, len(run_off.whole)))}
     later["life"] = combine(later, regime.correlations.life)[0]
     basic = combine(later, regime.correlations.basic)[0]
-    absorbed = absorption(basic, discretionary_benefits * run_off.discretionary_benefits)
-    result: Floats = basic[GROSS] - absorbed + operational(basic[GROSS, 0]) * run_off.best_estimate
+    # What is left of the discretionary benefits is known only until the horizon, so they follow the whole.
+    absorbed = absorption(basic, discretionary_benefits * run_off.whole)
+    result: Floats = basic[GROSS] - absorbed + operational(basic[GROSS, 0]) * run_off.whole
     return result
 
 

@@ -80,6 +80,11 @@ class Spreads:
     country_debt_share: float = 1.0
     sensitivity_ratio: float | None = None
 
+    @property
+    def is_own(self) -> bool:
+        """Whether anything makes the adjustment the undertaking's own."""
+        return (self.own_spread, self.country_spread, self.sensitivity_ratio) != (None, None, None)
+
 
 @dataclass(frozen=True)
 class SolvencyTerms:

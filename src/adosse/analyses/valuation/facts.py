@@ -6,41 +6,13 @@ import numpy as np
 
 from adosse.accounts.ledger import Payout
 from adosse.analyses.valuation.basis import Basis
+from adosse.analyses.valuation.run_off import run_off
 from adosse.analyses.valuation.runs import Runs
-from adosse.analyses.valuation.statements import cash_flows
 from adosse.arrays import Floats
-from adosse.market.curve import Curve
 from adosse.projection.runner import Projection
 from adosse.solvency.own_funds import surplus_funds
-from adosse.solvency.risk_margin import RunOff, remaining
+from adosse.solvency.risk_margin import RunOff
 from adosse.solvency.terms import ManagedFund, SolvencyTerms
-
-
-def _run_off(base: Projection, curve: Curve, by_risk: bool) -> RunOff:
-    flows, lines = cash_flows(base.deflated, base.deflated_payouts), base.deflated
-    discount, last = curve.discount(np.arange(len(flows))), np.arange(len(flows)) == len(flows) - 1
-    whole = remaining(flows["liability_flow"].to_numpy(), discount)
-    if whole is None:  # premiums outweigh benefits
-        whole = remaining((flows["liability_flow"] - flows["premiums"]).to_numpy(), discount)
-    assert whole is not None
-    if not by_risk:
-        return RunOff(whole, whole, {})
-    annuities = flows["annuities"] + last * lines.annuity_reserves[-1]
-    savings = (
-        flows[["deaths", "maturities", "surrenders", "paid_at_horizon"]].sum(axis=1)
-        - last * lines.annuity_reserves[-1]
-    )
-    drivers = {
-        "mortality": flows["deaths"],
-        "longevity": annuities,
-        "revision": annuities,
-        "expense": flows["expenses"] + flows["investment_expenses"],
-        "lapse": savings,
-    }
-    found = {risk: remaining(driver.to_numpy(), discount) for risk, driver in drivers.items()}
-    found["catastrophe"] = found["lapse"]
-    # What is left of the discretionary benefits is known only until the horizon, so they follow the whole.
-    return RunOff(whole, whole, {risk: path for risk, path in found.items() if path is not None})
 
 
 def _surplus_funds(basis: Basis, runs: Runs, terms: SolvencyTerms) -> list[float]:
@@ -107,5 +79,5 @@ class Facts:
             unit_expenses=float(entity.mean.unit_expenses[1])
             if terms.unit_expenses is None
             else terms.unit_expenses,
-            run_off=_run_off(entity, basis.curves.valuation, terms.risk_margin == "run_off"),
+            run_off=run_off(runs, basis.curves.valuation, terms.risk_margin == "run_off"),
         )

@@ -74,6 +74,15 @@ def notices(study: Study, figures: Figures) -> Iterator[str]:
             f"within ±{limit:.0%}"
         )
     yield from _long_term_equity(figures)
+    if figures.assessment.facts.run_off.premiums_ignored and figures.assessment.has("risk_margin"):
+        yield (
+            "future premiums make the best estimate too unsteady for the proportional risk margin, which "
+            "follows benefits and expenses in its place"
+        )
+    known = figures.estimates
+    counted_twice = known.get("absorbed_by_provisions", 0.0) + known["surplus_funds"]
+    if known["surplus_funds"] and (counted_twice := counted_twice - known["discretionary_benefits"]) > 0:
+        yield f"{counted_twice:,.0f} of discretionary benefits count as surplus funds and absorb losses too"
     lines = figures.runs.entity.projection.deflated
     left, paid = lines.annuity_reserves[-1], lines.annuity_advances.sum() + lines.annuity_payments.sum()
     if left > _LEFT_AT_HORIZON * (left + paid):

@@ -32,6 +32,7 @@ class Runs:
     base: list[Run]
     shocked: dict[str, list[Run]]  # the base run itself, where a shock finds nothing to hurt
     hurt: dict[str, list[Flags]]  # the lines on which each selective shock falls
+    annuity_shares: dict[str, list[float]]  # of the rise in those lines' best estimates
     formulas: dict[str, list[float]]  # the gross charges that need no projection
 
     @cached_property
@@ -124,11 +125,14 @@ def run_shocks(basis: Basis, terms: SolvencyTerms, projector: Projector, scr: bo
     projector.run(plan.cases, "Projecting")
 
     base, hurt = [projector.done[key] for key in base_keys], dict[str, list[Flags]]()
+    annuity_shares: dict[str, list[float]] = {}
     for shock, number, exposed, on in selective:
         before = base[number].projection.line_values
         after = projector.done[plan.keys[shock][number]].projection.line_values if exposed.any() else before
         lines = exposed & (after - before > _HURT * np.abs(before))
         hurt.setdefault(shock, []).append(lines)
+        rises, savers = (after - before) * lines, len(basis.funds[number].fund.liabilities.points.ids)
+        annuity_shares.setdefault(shock, []).append(float(rises[savers:].sum() / (rises.sum() or 1.0)))
         if (lines != exposed).any():
             plan.add(shock, number, on(lines) if lines.any() else None, (life, "hurt"))
     projector.run(plan.cases, "Shocking the policies that are hurt")
@@ -144,4 +148,4 @@ def run_shocks(basis: Basis, terms: SolvencyTerms, projector: Projector, scr: bo
         for shock in order
         if shock in plan.keys
     }
-    return Runs(base, shocked, hurt, plan.formulas)
+    return Runs(base, shocked, hurt, annuity_shares, plan.formulas)

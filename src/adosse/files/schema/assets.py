@@ -52,6 +52,12 @@ class Release(Section):
     min: Share = 0.0
     max: Share = 1.0
 
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.min > self.max:
+            raise ValueError("min is above max. Swap them.")
+        return self
+
 
 class Policy(Section):
     allocation: Weights

@@ -21,7 +21,12 @@ def _files(folder: Folder, path: str, *kinds: str) -> dict[str, str]:
 
 def _held(folder: Folder, draft: Draft, path: str, numbers: str, texts: str = "") -> pd.DataFrame:
     lines = folder.table(
-        path, f"{_LINES} {numbers}", f"currency {texts}", "presence cessible", optional="currency"
+        path,
+        f"{_LINES} {numbers}",
+        f"currency {texts}",
+        "presence cessible",
+        optional="currency",
+        may_be_empty=True,
     )
     lines, name = lines[lines["presence"]], path.rpartition("/")[2]
     draft.remark(~lines["cessible"], f"{name}: lines that cannot be sold are sold like the others.")
@@ -46,7 +51,8 @@ def _holdings(folder: Folder, draft: Draft, files: dict[str, str]) -> None:
             "currency": lines["currency"],
         }
         frames.append(pd.DataFrame(columns))
-    draft.set("assets.holdings", draft.write("holdings", pd.concat(frames)))
+    if any(map(len, frames)):
+        draft.set("assets.holdings", draft.write("holdings", pd.concat(frames)))
 
 
 def _bonds(folder: Folder, draft: Draft, path: str) -> None:
@@ -62,7 +68,8 @@ def _bonds(folder: Folder, draft: Draft, path: str) -> None:
         "rating": lines["rating"].astype(int),
         "currency": lines["currency"],
     }
-    draft.set("assets.bonds", draft.write("bonds", pd.DataFrame(columns)))
+    if len(lines):
+        draft.set("assets.bonds", draft.write("bonds", pd.DataFrame(columns)))
     draft.remark(
         lines["type"] == "souv",
         "Government bonds are taken to be those of EEA states, and ratings to be credit quality steps.",
@@ -76,8 +83,13 @@ def _policy(folder: Folder, draft: Draft) -> None:
     given = folder.row("parametres/alm/param_alm.csv", "alloc_action alloc_immo alloc_oblig alloc_treso")
     weights = {"bonds": given["alloc_oblig"], "cash": given["alloc_treso"]}
     for kind in ("Action", "Immo"):
-        shares = folder.table(files[kind], "num_index allocation").groupby("num_index")["allocation"].sum()
-        for number, share in zip(shares.index, shares / shares.sum(), strict=True):
+        shares = (
+            folder.table(files[kind], "num_index allocation", may_be_empty=True)
+            .groupby("num_index")["allocation"]
+            .sum()
+        )
+        parts = shares / shares.sum() if shares.any() else shares + 1 / max(len(shares), 1)
+        for number, share in zip(shares.index, parts, strict=True):
             weights[class_name(kind, number)] = given[f"alloc_{kind.lower()}"] * share
     total = sum(weights.values())
     draft.set(
@@ -90,6 +102,7 @@ def _policy(folder: Folder, draft: Draft) -> None:
         [
             {"maturity": round(term), "share": share}
             for term, share in zip(bought.index, bought / bought.sum(), strict=True)
+            if share > 0
         ],
     )
     draft.remark(

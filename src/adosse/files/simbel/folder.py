@@ -15,6 +15,7 @@ from adosse.files.tables.columns import YES_OR_NO, Column
 from adosse.files.tables.grid import open_grids
 from adosse.files.tables.reader import read_table
 from adosse.files.tables.source import TableSource
+from adosse.files.tables.table import Table
 from adosse.files.text import Content, fold
 
 
@@ -29,8 +30,17 @@ class Folder:
     def has(self, path: str) -> bool:
         return (self.root / path).is_file()
 
+    def _has_rows(self, path: str) -> bool:
+        return len(Content.read(self.root / path).decode()[0].strip().splitlines()) > 1
+
     def table(
-        self, path: str, numbers: str = "", texts: str = "", flags: str = "", optional: str = ""
+        self,
+        path: str,
+        numbers: str = "",
+        texts: str = "",
+        flags: str = "",
+        optional: str = "",
+        may_be_empty: bool = False,
     ) -> pd.DataFrame:
         """Each argument names columns, between spaces. An optional one may be absent or have gaps."""
         self._read.add(self.root / path)
@@ -40,7 +50,8 @@ class Folder:
             *(Column(name, "text", required=name not in gaps) for name in texts.split()),
             *(Column(name, "choice", words=YES_OR_NO) for name in flags.split()),
         ]
-        table = read_table(TableSource(file=str(self.root / path), decimal=","), columns)
+        source = TableSource(file=str(self.root / path), decimal=",")
+        table = Table.empty() if may_be_empty and not self._has_rows(path) else read_table(source, columns)
         return pd.DataFrame(
             {name: table.number(name) for name in numbers.split()}
             | {name: table.text(name) for name in texts.split()}
@@ -52,7 +63,7 @@ class Folder:
 
     def index(self, path: str, key: str = "nom_table_R", file: str = "nom_table_csv") -> dict[str, str]:
         """The paths that an index file gives to names. It may have no rows, or not be there."""
-        if not self.has(path) or len(Content.read(self.root / path).decode()[0].split()) < 2:
+        if not self.has(path) or not self._has_rows(path):
             self._read.add(self.root / path)
             return {}
         listed = self.table(path, texts=f"{key} {file}")

@@ -9,6 +9,8 @@ from adosse.errors import InputError, Problem
 from adosse.files.simbel.folder import Draft, Folder
 
 _TABLES = "parametres/tables"
+_VINTAGES = 8
+_STEP = 1e-9  # between two points of a lapse law that stand at the same gap
 _COSTS = " ".join(f"frais_{kind}_{base}" for kind in ("fixe", "var") for base in ("prime", "prest", "enc"))
 
 
@@ -27,11 +29,27 @@ def _products(folder: Folder, draft: Draft, index: str, numbers: str, texts: str
                 )
             )
         lines = folder.table(
-            path, f"age pm nb_contr {numbers}", f"num_tab_mort {texts}", flags, optional="diff"
+            path,
+            f"age pm nb_contr num_canton {numbers}",
+            f"num_tab_mort {texts}",
+            flags,
+            optional="diff num_canton pm_gar rente_gar",
         )
         lines["id"] = [f"{draft.name(product)}_{row + 1}" for row in lines.index]
         frames.append(lines.assign(nom_prod=product, product=draft.name(product)).merge(terms, on="nom_prod"))
-    return pd.concat(frames, ignore_index=True).query("nb_contr > 0") if frames else pd.DataFrame()
+    if not frames:
+        return pd.DataFrame()
+    lines = pd.concat(frames, ignore_index=True)
+    empty = lines["nb_contr"] <= 0
+    lost = lines["pm"][empty].sum()
+    draft.remark(empty, f"{empty.sum()} line(s) with no contracts are dropped, with reserves of {lost:,.0f}.")
+    for name in ("pm", "rente"):
+        if name in lines and f"{name}_gar" in lines:
+            differ = (lines[f"{name}_gar"] - lines[name]).abs() > 0
+            draft.remark(
+                differ, f"{name}_gar differs from {name} on {differ.sum()} line(s), and is not imported."
+            )
+    return lines[~empty]
 
 
 def _shared_columns(lines: pd.DataFrame) -> pd.DataFrame:
@@ -80,7 +98,12 @@ def _lapses(folder: Folder, draft: Draft, lines: pd.DataFrame) -> None:
         _path_of(folder, "empl_param_rachats_conj", str(by_law.idxmax())),
         "alpha beta gamma delta RCMIN RCMAX",
     )
-    points = {law["alpha"]: law["RCMAX"], law["beta"]: 0.0, law["gamma"]: 0.0, law["delta"]: law["RCMIN"]}
+    points = {
+        law["alpha"] - _STEP * (law["alpha"] == law["beta"]): law["RCMAX"],
+        law["beta"]: 0.0,
+        law["gamma"]: 0.0,
+        law["delta"] + _STEP * (law["delta"] == law["gamma"]): law["RCMIN"],
+    }
     draft.set("lapses.dynamic", {"gaps": list(points), "rates": list(points.values())})
     draft.remark(
         len(by_law) > 1,
@@ -92,7 +115,7 @@ def _lapses(folder: Folder, draft: Draft, lines: pd.DataFrame) -> None:
 def _savings(folder: Folder, draft: Draft) -> pd.DataFrame:
     numbers = (
         "chgt_enc anc terme chgt_prime prime tx_tech terme_tx_tech tmg terme_tmg chgt_rach "
-        "tx_revalo_prec tx_cible_prec"
+        "tx_revalo_prec tx_cible_prec pm_gar"
     )
     lines = _products(
         folder,
@@ -147,7 +170,7 @@ def _savings(folder: Folder, draft: Draft) -> pd.DataFrame:
 
 def _annuities(folder: Folder, draft: Draft) -> pd.DataFrame:
     """statut_rvs is 1 for an annuitant alone, 2 with a spouse, and 3 for a spouse who has survived."""
-    numbers = "statut_rvs age_rvs tx_rvs tx_tech freq_rente rente ch_arr diff"
+    numbers = "statut_rvs age_rvs tx_rvs tx_tech freq_rente rente ch_arr diff rente_gar"
     lines = _products(folder, draft, "empl_tables_reteurorest", numbers, "num_tab_mort_rvs", "echu")
     if lines.empty:
         return lines
@@ -168,7 +191,8 @@ def _annuities(folder: Folder, draft: Draft) -> pd.DataFrame:
         mortality_table=own_table.map(draft.name),
         spouse_mortality_table=lines["num_tab_mort_rvs"][couple].map(draft.name),
     )
-    draft.set("liabilities.annuities", draft.write("annuities", table[table["annuity"] > 0]))
+    if (table["annuity"] > 0).any():
+        draft.set("liabilities.annuities", draft.write("annuities", table[table["annuity"] > 0]))
     draft.remark(table["annuity"] <= 0, "Annuities that pay nothing are dropped.")
     draft.remark(
         True, "Annuities are net of ch_arr, and their reserves are worked out again from their terms."
@@ -181,11 +205,16 @@ def convert_liabilities(folder: Folder, draft: Draft, investment_expenses: float
     lines = pd.concat([_savings(folder, draft), _annuities(folder, draft)])
     if lines.empty:
         raise InputError(Problem("the folder has no contracts", "Check its index files.", str(folder.root)))
+    draft.remark(lines["num_canton"].nunique() > 1, "The lines of several cantons are pooled in one fund.")
     means = {
         base: float(np.average(lines[f"frais_var_{base}"], weights=lines["pm"] + 1e-9))
         for base in ("prime", "prest", "enc")
     }
     indexed = bool(lines["ind_inf_frais_fixe_enc"].any()) and "inflation" in draft.keys["scenarios"]
+    draft.remark(
+        indexed and not lines["ind_inf_frais_fixe_enc"].all(),
+        "Only some products index their fixed expenses: here all do.",
+    )
     draft.set(
         "expenses",
         {"per_policy": 0, "indexed": indexed, "on_premiums": means["prime"], "on_benefits": means["prest"]},
@@ -203,7 +232,12 @@ def convert_liabilities(folder: Folder, draft: Draft, investment_expenses: float
     vintages = folder.table(
         "parametres/ppb/param_ppb.csv", "hist_ppb seuil_rep seuil_dot", optional="seuil_rep seuil_dot"
     )
-    draft.set("liabilities.profit_sharing_reserve", vintages["hist_ppb"].tolist()[::-1])
+    newest_first = vintages["hist_ppb"].tolist() + [0.0] * _VINTAGES
+    draft.remark(
+        any(newest_first[_VINTAGES:]), "Profit sharing older than eight years is due in the first year."
+    )
+    oldest = sum(newest_first[_VINTAGES - 1 :])
+    draft.set("liabilities.profit_sharing_reserve", [oldest, *newest_first[_VINTAGES - 2 :: -1]])
     draft.set("policy.reserve_release.max", float(vintages["seuil_rep"].fillna(1).iloc[0]))
     draft.remark(
         vintages["seuil_dot"].iloc[0] < 1,

@@ -31,6 +31,10 @@ def _couples(table: Table, inputs: Inputs, today: date, problems: Problems) -> l
     )
     problems.raise_any()
     named = np.where(alone | (spouse.named < 0), own.named, spouse.named)
+    if (other := ~alone & (spouse.named < 0) & (own.named >= 0) & (spouse.sexes != own.sexes)).any():
+        inputs.warnings.append(
+            f"{other.sum():,} spouse(s) have no spouse_mortality_table, and take the annuitant's"
+        )
     return [
         own,
         replace(
@@ -38,6 +42,7 @@ def _couples(table: Table, inputs: Inputs, today: date, problems: Problems) -> l
             ages=np.where(alone, own.ages, spouse.ages),
             sexes=np.where(alone, own.sexes, spouse.sexes),
             named=named,
+            stand_ins=alone,
         ),
     ]
 

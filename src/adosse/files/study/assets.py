@@ -15,6 +15,7 @@ from adosse.files.text import fold
 from adosse.solvency.terms import Counterparty
 
 _DEFAULT_MATURITY = 10
+_EEA_CURRENCIES = ("EUR", "BGN", "CHF", "CZK", "DKK", "HRK", "HUF", "ISK", "NOK", "PLN", "RON", "SEK")
 
 
 def _step(rating: str | None) -> float:
@@ -32,9 +33,12 @@ def build_issuers(table: Table, own_currency: str) -> Issuers:
             unknown, "currency", "this is not a currency's code", "Write three letters, such as USD."
         )
     ).raise_any()
+    kind = table.text("issuer_type")
     return Issuers(
         name=mapped(table.text("issuer"), fold),
-        kind=table.text("issuer_type"),
+        kind=np.where(
+            (kind == "eea_government") & ~np.isin(codes, _EEA_CURRENCIES), "government_abroad", kind
+        ),
         quality=mapped(table.text("rating"), _step, float),
         currency=np.where(codes == own_currency, "", codes),
     )

@@ -56,7 +56,7 @@ class FundBuilder:
         impaired = self.inputs.table("assets.holdings").number("impairment", 0.0).any()
         faults = [
             (
-                not (given.model_points or given.annuities),
+                not (saves or given.annuities),
                 "liabilities.model_points",
                 "the fund has no contracts",
                 "Name model points or annuities.",
@@ -135,12 +135,18 @@ class FundBuilder:
         annuities = attempt(problems, lambda: build_annuities(*terms))
         if points is None or annuities is None:
             raise InputError(*problems)
-        if given.model_points and not (
-            points.reserve.any() or points.unit_reserve.any() or len(annuities.ids)
-        ):
-            raise InputError(
-                self.layers.problem("liabilities.model_points", "every reserve is 0", "Check the column.")
-            )
+        counted = Premiums[self.study.value.premiums.upper()]
+        kinds = (points.scheduled_premium, points.base_premium, points.single_premium)
+        coming = [
+            amounts * ((points.entry_year == 0) | (counted == Premiums.NEW_BUSINESS))
+            for amounts, kind in zip(kinds, list(Premiums)[1:], strict=True)
+            if counted >= kind
+        ]
+        owed = np.any([points.reserve, points.unit_reserve, *coming]) or len(annuities.ids)
+        if (given.model_points or settings.new_business) and not owed:
+            message = "every reserve is 0, and no premium is counted"
+            remedy = "Check the column, or value.premiums."
+            raise InputError(self.layers.problem("liabilities.model_points", message, remedy))
         law = settings.lapses.dynamic
         return Liabilities(
             points=points,

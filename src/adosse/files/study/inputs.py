@@ -47,6 +47,7 @@ class Inputs:
     tables: dict[str, Table] = field(default_factory=dict)
     mortality: dict[str, BySex] = field(default_factory=dict)
     failed: set[str] = field(default_factory=set)
+    warnings: list[str] = field(default_factory=list)  # of what building the fund had to assume
 
     def table(self, key: str) -> Table:
         return self.tables.get(key) or Table.empty()

@@ -3,12 +3,12 @@
 import copy
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from adosse.analyses.study import Reading
-from adosse.errors import InputError, Problem
+from adosse.errors import InputError, Problem, suggest
 from adosse.files.text import Content, parse_toml
 
 OVERRIDE = "--set"
@@ -58,7 +58,7 @@ class Layers:
         self.keys: dict[str, Any] = {}
         self.readings: list[Reading] = []
         self._origins: dict[str, str] = {}
-        self._prefix, self._own = "", set[str]()
+        self._prefix, self._own, self._overrides = "", set[str](), list(overrides)
         self._add_file(file, ())
         for key, value in overrides.items():
             self._override(key, value)
@@ -108,9 +108,14 @@ class Layers:
 
     def _override(self, key: str, value: Any) -> None:
         *parents, name = key.split(".")
-        section = self.keys
+        section, funds = self.keys, self.keys.get("funds")
+        if parents[1:] and parents[0] == "funds" and isinstance(funds, dict) and parents[1] not in funds:
+            remedy = f"{suggest(parents[1], funds)} A new fund is set whole."
+            raise InputError(Problem("the study has no such fund", remedy, OVERRIDE, key=key))
         for depth, parent in enumerate(parents, start=1):
             path = ".".join(parents[:depth])
+            if parents[0] == "funds" and parent not in section and _is(_WHOLE, path):
+                self._inherit(section, parent, path)
             if _is(_MORTALITY, path) and key.split(".")[depth] in ("male", "female"):
                 shared = section.get(parent)
                 if shared is not None and not (isinstance(shared, dict) and {"male", "female"} & set(shared)):
@@ -123,6 +128,29 @@ class Layers:
                     Problem(f"{path} has no keys inside it", f"Set {path} itself.", OVERRIDE, key=key)
                 )
         self._merge(section, name, value, key, OVERRIDE)
+
+    def _inherit(self, section: dict[str, Any], name: str, key: str) -> None:
+        """Give a fund its own copy of a shared value that is replaced whole, so that a part can be set."""
+        shared = key.split(".", 2)[2]
+        if self.get(shared) is not None:
+            section[name] = copy.deepcopy(self.get(shared))
+            inner = {k[len(shared) :]: v for k, v in self._origins.items() if k.startswith(f"{shared}.")}
+            self._origins |= {key: self.origin(shared)} | {key + end: file for end, file in inner.items()}
+
+    def hidden_overrides(self) -> Iterator[str]:
+        """Warnings of the overrides that a fund's own keys keep from reaching it."""
+        for name in self.keys.get("funds", ()):
+            fund = self.of_fund(name)
+            for key in self._overrides:
+                if (
+                    fund.get(key) != self.get(key)
+                    and fund._holds(key)
+                    and not isinstance(self.get(key), dict)
+                ):
+                    yield f"{OVERRIDE} {key} does not reach fund {name}: set funds.{name}.{key} too"
+
+    def _holds(self, key: str) -> bool:
+        return any(f"{key}.".startswith(f"{own}.") for own in self._own)
 
     def of_fund(self, name: str) -> "Layers":
         """The same keys, with those under funds.NAME laid over them."""

@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from adosse.arrays import Floats, Ints, Texts
+from adosse.arrays import Flags, Floats, Ints, Texts
 from adosse.errors import Problems
 from adosse.files.mortality import read_named
 from adosse.files.study.inputs import BySex, Inputs
@@ -41,6 +41,8 @@ class People:
     named: Ints  # each one's place among the study's named tables, or -1
     years: Floats  # for which death rates are needed
     prefix: str = ""
+    start: int = 0  # the years until they enter; `ages` are those of the valuation date
+    stand_ins: Flags | bool = False  # no one's lives, which are neither refused nor warned of
 
     @classmethod
     def of(
@@ -51,8 +53,29 @@ class People:
         return cls(table, np.arange(len(table)), ages, table.text(f"{prefix}sex"), named, years, prefix)
 
     def refuse(self, faulty: np.ndarray, column: str, message: str, remedy: str, problems: Problems) -> None:
-        lines = np.isin(np.arange(len(self.table)), self.lines[faulty])
+        lines = np.isin(np.arange(len(self.table)), self.lines[faulty & np.logical_not(self.stand_ins)])
         problems += self.table.problems(lines, self.prefix + column, message, remedy)
+
+
+def _warn(people: People, choices: list[BySex | None], year: int, warnings: list[str]) -> None:
+    counted = np.logical_not(people.stand_ins)
+    who = "spouse(s)" if people.prefix else "line(s)"
+    for place, files in enumerate(choices):
+        for sex, file in (files or {}).items():
+            theirs = counted & (people.named + 1 == place) & (people.sexes == sex)
+            if theirs.any() and file.meant_for not in (None, sex):
+                source = file.reading.source
+                warnings.append(
+                    f"{theirs.sum():,} {sex} {who} use {source}, a table of {file.meant_for} lives"
+                )
+        for sex in _SEXES:
+            table = _table_for(files, sex)
+            theirs = counted & (people.named + 1 == place) & (people.sexes == sex)
+            if table and (young := theirs & (year - np.floor(people.ages) > table.last_generation)).any():
+                warnings.append(
+                    f"{young.sum():,} {who} were born after {table.last_generation}, and take that last "
+                    f"generation of {table.name}"
+                )
 
 
 def build_lives(
@@ -87,17 +110,21 @@ def build_lives(
     used, number = np.unique(np.concatenate(numbers), return_inverse=True)
     found = [table for place in used.tolist() if (table := tables[place])]
     lives = Lives.of(found, number, np.concatenate([people.ages for people in everyone]), year, horizon)
-    silent = np.isnan(lives.paths)
-    known = np.where(silent.any(axis=1), silent.argmax(axis=1), horizon)
-    known = np.minimum(known[lives.younger], known[lives.older])
     for people, start in zip(everyone, np.cumsum([0, *map(len, numbers)]).tolist(), strict=False):
-        short = known[start : start + len(people.ages)] < np.minimum(people.years, horizon)
+        _warn(people, choices, year, inputs.warnings)
+        silent = np.isnan(lives.paths) & (np.arange(horizon) >= people.start)
+        until, theirs = (
+            np.where(silent.any(axis=1), silent.argmax(axis=1), horizon),
+            slice(start, start + len(people.ages)),
+        )
+        known = np.minimum(until[lives.younger[theirs]], until[lives.older[theirs]])
+        short = (known < np.minimum(people.years, horizon)) & np.logical_not(people.stand_ins)
         if short.any():
             first = int(np.argmax(short))
             table, age = found[number[start + first]], people.ages[first]
             born = "" if table.first_generation is None else f" for those born in {year - int(age)}"
             message = (
-                f"{table.name} has no death rate at age {age + known[start + first]:g}{born}, or at "
+                f"{table.name} has no death rate at age {age + known[first]:g}{born}, or at "
                 "another that is reached"
             )
             remedy = "Add the missing ages, and end the table with a rate of 1 or with 0 survivors."

@@ -43,9 +43,8 @@ def _validate(model: type[_M], keys: dict[str, Any], layers: Layers, problems: P
     try:
         return model.model_validate(keys)
     except ValidationError as error:
-        problems += explain(
-            error, model, layers.origin, layers.spelling, [*FundFile.model_fields, "funds", "extends"]
-        )
+        others = [*FundFile.model_fields, "funds", "extends"] if model is StudyFile else []
+        problems += explain(error, model, layers.origin, layers.spelling, others)
         return None
 
 
@@ -153,7 +152,12 @@ def load_study(path: Path, overrides: Mapping[str, Any]) -> Study:
         name=settings.name or layers.file.stem,
         valuation_date=day,
         horizon=settings.horizon,
-        warnings=(*of_files, *review.study_warnings(settings, curve, funds), *warnings),
+        warnings=(
+            *layers.hidden_overrides(),
+            *of_files,
+            *review.study_warnings(settings, curve, funds),
+            *warnings,
+        ),
         curve_source=curve.source,
         curves=curves,
         economy=economy,

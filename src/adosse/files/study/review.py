@@ -56,6 +56,9 @@ def study_warnings(settings: StudyFile, curve: CurveFile, funds: list[ManagedFun
         yield "solvency.earned_premiums is not given, so operational risk rests on provisions alone"
     if settings.value.premiums in ("free", "new_business"):
         yield "premiums beyond the contract boundary are counted, so these are not Solvency II figures"
+    entering = any(managed.fund.liabilities.points.entry_year.any() for managed in funds)
+    if settings.value.premiums == "new_business" and not entering:
+        yield 'value.premiums is "new_business", but the study has none'
 
 
 def _counted(faults: list[tuple[np.ndarray, str]]) -> Iterator[str]:
@@ -92,6 +95,10 @@ def _asset_warnings(settings: FundFile, inputs: Inputs, managed: ManagedFund) ->
                 "bond(s) with no issuer_type or market_value are valued as risk-free",
             ),
             (issuers.kind == "", "bond(s) have no issuer_type, and are charged as corporate"),
+            (
+                issuers.kind == "government_abroad",
+                "bond(s) of EEA states are in no such state's currency, and are charged as corporate",
+            ),
             (charged & (table.text("rating") == ""), "bond(s) have no rating, and are charged as unrated"),
             (
                 np.isnan(table.number("book_value")),
@@ -119,17 +126,8 @@ def _asset_warnings(settings: FundFile, inputs: Inputs, managed: ManagedFund) ->
 
 
 def _liability_warnings(settings: FundFile, inputs: Inputs, managed: ManagedFund) -> Iterator[str]:
-    points, annuities = inputs.table("liabilities.model_points"), inputs.table("liabilities.annuities")
-    for key, table in (("liabilities.mortality", points), ("liabilities.annuity_mortality", annuities)):
-        for sex, file in inputs.mortality.get(key, {}).items():
-            lines = (
-                (table.text("sex") == sex)
-                & (table.text("mortality_table") == "")
-                & (file.meant_for not in (None, sex))
-            )
-            yield from _counted(
-                [(lines, f"{sex} line(s) use {file.reading.source}, a table of {file.meant_for} lives")]
-            )
+    yield from dict.fromkeys(inputs.warnings)
+    annuities = inputs.table("liabilities.annuities")
     given, computed = annuities.number("reserve"), annuity_reserves(managed.fund.liabilities.annuities)
     if (far := np.abs(given - computed) > _RESERVE_GAP * computed).any():
         yield (
@@ -139,6 +137,8 @@ def _liability_warnings(settings: FundFile, inputs: Inputs, managed: ManagedFund
     weights = sum(value for _, value in settings.lapses.expected_rate)
     if abs(weights - 1) > 0.01:
         yield f"the weights of lapses.expected_rate add up to {weights:g}, not 1"
+    if "corridor_width" in settings.policy.model_fields_set and settings.policy.crediting != "corridor":
+        yield 'policy.corridor_width has no effect unless policy.crediting is "corridor"'
 
 
 def fund_warnings(settings: FundFile, inputs: Inputs, managed: ManagedFund, curve: Curve) -> Iterator[str]:
@@ -151,5 +151,5 @@ def fund_warnings(settings: FundFile, inputs: Inputs, managed: ManagedFund, curv
     )
     if fund.opening_own_funds < 0:
         yield f"book assets are {-fund.opening_own_funds:,.0f} short of the provisions"
-    if assets > 3 * reserves:
+    if assets > 3 * reserves > 0:
         yield f"assets are {assets / reserves:,.1f} times the reserves: check that both are in the same unit"

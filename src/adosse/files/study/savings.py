@@ -153,7 +153,7 @@ def build_model_points(settings: FundFile, inputs: Inputs, today: date, horizon:
         columns = _columns(table, settings, grids, today, problems)
         runs.append(_cohort(columns, year, volume) if year else columns)
         people = People.of(table, inputs, columns["age"], runs[-1]["term"], problems)
-        everyone.append(replace(people, ages=runs[-1]["age"]))
+        everyone.append(replace(people, ages=runs[-1]["age"], start=max(year - 1, 0)))
     with problems.gathered():
         lives = build_lives(everyone, inputs.mortality.get("liabilities.mortality"), inputs, today, horizon)
     problems.raise_any()

@@ -38,6 +38,8 @@ def _spreads(given: VolatilityAdjustment, layers: Layers, problems: Problems) ->
         problems.append(
             layers.problem(f"{key}.risk_corrected_spread", "its parts are given too", "Keep one.")
         )
+    if sum(part.share for part in parts.values()) > 1 + 1e-9:
+        problems.append(layers.problem(key, "the two shares add up to more than 1", "Check them."))
     if given.own_spread is not None and given.country_spread is not None:
         problems.append(
             layers.problem(f"{key}.own_spread", "the law does not allow this with a country's", "Keep one.")

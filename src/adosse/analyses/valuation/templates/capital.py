@@ -63,7 +63,9 @@ def requirement(figures: Figures) -> pd.DataFrame:
     sheet.add("R0140", "Absorbed by technical provisions", C0100=-known["absorbed_by_provisions"])
     sheet.add("R0200", "SCR before any add-on", C0100=known["total"])
     sheet.add("R0220", "SCR", C0100=known["total"])
-    sheet.add("R0460", "Discretionary benefits", C0100=known["discretionary_benefits"])
+    sheet.add(
+        "R0460", "Discretionary benefits", C0100=known["discretionary_benefits"] - known["surplus_funds"]
+    )
     if "absorbed_by_tax" in known:
         absorbed, reversal = known["absorbed_by_tax"], known["absorbed_by_tax_reversal"]
         sheet.add("R0150", "Absorbed by deferred taxes", C0100=-absorbed)

@@ -50,9 +50,11 @@ def _by_line_of_business(figures: Figures) -> tuple[Floats, Floats]:
     known = figures.estimates
     units = known["best_estimate_unit_linked"]
     estimates = np.array([known["best_estimate"] - known["surplus_funds"] - units, units])
-    return estimates, known.get("risk_margin", 0.0) * np.maximum(estimates, 0) / (
-        np.maximum(estimates, 0).sum() or 1.0
-    )
+    weights = np.maximum(estimates, 0)
+    if not weights.any():  # premiums outweigh benefits, and share it
+        lines = figures.runs.entity.projection.deflated
+        weights = np.array([lines.premiums.sum(), lines.unit_premiums.sum()])
+    return estimates, known.get("risk_margin", 0.0) * weights / (weights.sum() or 1.0)
 
 
 def _holdings(figures: Figures) -> dict[str, Floats]:
@@ -64,7 +66,7 @@ def _holdings(figures: Figures) -> dict[str, Floats]:
         values = np.array(
             [bonds.market_values(figures.basis.curves.valuation), bonds.book_value + bonds.accrued_interest]
         )
-        government = np.isin(bonds.issuers.kind, ("eea_government", "other_government"))
+        government = np.isin(bonds.issuers.kind, ("eea_government", "other_government", "government_abroad"))
         rows["R0140"] += values @ government
         rows["R0150"] += values @ ~government
         for name, kind in assets.classes.items():
