@@ -2,7 +2,6 @@
 
 import json
 import tomllib
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -54,7 +53,7 @@ def million_policies(folder: Path) -> None:
 
 def unmerged_points(folder: Path) -> None:
     study = with_distinct_points(folder, 1000)
-    fund, _, draw = prepared(replace(study, sampling=replace(study.sampling, count=1024)))
+    fund, _, draw = prepared(adosse.load(study.provenance.file, {"scenarios.count": 1024}))
     blocks = draw(block_size(1000))
     with threadpool_limits(1):
         (seconds,) = best_times(lambda: [project_block(fund, block) for block in blocks])

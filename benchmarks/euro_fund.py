@@ -11,8 +11,8 @@ import adosse
 from adosse.liabilities.book import MergedLiabilities
 from adosse.projection.runner import block_size
 from adosse.projection.year_loop import MergedFund, project_block
-from adosse.scenarios.block import Block
-from adosse.scenarios.risk_neutral import RiskNeutralScenarios
+from adosse.simulation.block import Block
+from adosse.simulation.generated import GeneratedScenarios
 from benchmarks.measure import best_times, command, show
 from benchmarks.whole_array import project_whole_array
 
@@ -34,7 +34,7 @@ def with_distinct_points(folder: Path, count: int) -> adosse.Study:
 def prepared(study: adosse.Study) -> tuple[MergedFund, MergedLiabilities, Callable[[int], list[Block]]]:
     """A study's one fund ready to project, and a function that draws its scenarios in blocks of a size."""
     (managed,), curve = study.funds, study.curves.valuation
-    scenarios = RiskNeutralScenarios(curve, study.economy, study.horizon, study.sampling)
+    scenarios = GeneratedScenarios(curve, study.market.economy, study.horizon, study.market.sampling)
     liabilities = MergedLiabilities(managed.fund.liabilities, managed.policy.premiums)
     fund = MergedFund.of(managed.fund, managed.policy, liabilities.book, curve, scenarios)
     batches, terms = range(len(scenarios.batch_sizes)), fund.terms(study.horizon)
@@ -44,7 +44,7 @@ def prepared(study: adosse.Study) -> tuple[MergedFund, MergedLiabilities, Callab
 def against_numpy(folder: Path, count: int, target: float) -> None:
     """Both sides get their scenarios ready made, and must agree before they are timed."""
     study = with_distinct_points(folder, count)
-    (fund, _, draw), size = prepared(study), study.sampling.count
+    (fund, _, draw), size = prepared(study), study.market.sampling.count
     (whole,), blocks = draw(size), draw(block_size(count))
 
     def engine() -> object:

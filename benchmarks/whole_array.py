@@ -10,7 +10,7 @@ import numpy as np
 from adosse.arrays import Floats
 from adosse.projection.fund import Policy
 from adosse.projection.year_loop import MergedFund
-from adosse.scenarios.block import Block, Year
+from adosse.simulation.block import Block, Year
 
 
 def _spread(values: Floats, size: int) -> Floats:

@@ -63,3 +63,20 @@ def problems_of(folder, keys=None, **tables):
     except adosse.InputError as error:
         return str(error)
     raise AssertionError("the study was accepted")
+
+
+def market_study(folder, keys, **tables):
+    """A study with no fund, on a rising curve. Each table is a DataFrame, saved under its name."""
+    folder.mkdir(exist_ok=True)
+    rates = "".join(f"{term},{0.01 + term / 1000}\n" for term in range(1, 21))
+    (folder / "curve.csv").write_text(f"maturity,rate\n{rates}")
+    for name, table in tables.items():
+        table.to_csv(folder / f"{name}.csv", index=False)
+    study = {"valuation_date": "2025-12-31", "horizon": 20, "curve": {"file": "curve.csv", "ufr": 0.033}}
+    (folder / "study.toml").write_text(tomli_w.dumps(study))
+    return adosse.load(folder, keys)
+
+
+def market_curve(folder):
+    """That of `market_study`."""
+    return market_study(folder, {"scenarios.rates": _STUDY["scenarios"]["rates"]}).curves.valuation

@@ -6,7 +6,7 @@ The names listed here are the public API. Everything else is private, and may ch
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from adosse.api import curve, import_simbel, init, load, save, value
+from adosse.api import calibrate, curve, export_scenarios, import_simbel, init, load, save, scenarios, value
 from adosse.errors import InputError, Problem
 from adosse.version import __version__
 
@@ -14,10 +14,12 @@ if TYPE_CHECKING:
     from adosse.analyses.result import Result
     from adosse.analyses.study import Study
     from adosse.market.curve import Curve
+    from adosse.models.pricing import G2Pricer
     from adosse.projection.rules import Rules, State
 
 __all__ = [
     "Curve",
+    "G2Pricer",
     "InputError",
     "Problem",
     "Result",
@@ -25,17 +27,21 @@ __all__ = [
     "State",
     "Study",
     "__version__",
+    "calibrate",
     "curve",
+    "export_scenarios",
     "import_simbel",
     "init",
     "load",
     "save",
+    "scenarios",
     "value",
 ]
 
 # These bring in the numerical libraries, so they wait until they are asked for.
 _LAZY = {
     "Curve": "market.curve",
+    "G2Pricer": "models.pricing",
     "Result": "analyses.result",
     "Rules": "projection.rules",
     "State": "projection.rules",

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from adosse.analyses.result import Result
     from adosse.analyses.study import Study
     from adosse.market.curve import Curve
+    from adosse.projection.workers import Workers
 
 
 def init(example: str, folder: str | PathLike[str]) -> Path:
@@ -36,6 +37,17 @@ def load(study: str | PathLike[str], overrides: Mapping[str, Any] | None = None)
     return load_study(Path(study), overrides or {})
 
 
+def _workers(study: Study, count: int | None, progress: Callable[[str, int, int], None] | None) -> Workers:
+    from adosse.analyses.study import Study
+    from adosse.projection.workers import Workers
+
+    if not isinstance(study, Study):
+        raise TypeError("an analysis takes a study: call adosse.load() on the file first")
+    if count is not None and count < 1:
+        raise InputError(Problem("there must be at least one worker", key="workers", value=str(count)))
+    return Workers(count, progress)
+
+
 def value(
     study: Study,
     *,
@@ -50,22 +62,58 @@ def value(
     `workers` is the number of cores, all of them by default; it never changes a figure. `progress` is
     called with the name of a stage, the tasks that are done and the tasks in all.
     """
-    from adosse.analyses.study import Study
     from adosse.analyses.valuation.value import value
     from adosse.files.regime import load_regime
-    from adosse.projection.workers import Workers
 
-    if not isinstance(study, Study):
-        raise TypeError("value() takes a study: call adosse.load() on the file first")
-    if workers is not None and workers < 1:
-        raise InputError(Problem("there must be at least one worker", key="workers", value=str(workers)))
+    cores = _workers(study, workers, progress)
     also = None
     if also_regime is not None:
         also, readings = load_regime(str(also_regime))
         study = replace(
             study, provenance=replace(study.provenance, readings=study.provenance.readings + readings)
         )
-    return value(study, Workers(workers, progress), scr, also)
+    return value(study, cores, scr, also)
+
+
+def calibrate(
+    study: Study, *, workers: int | None = None, progress: Callable[[str, int, int], None] | None = None
+) -> Result:
+    """The parameters that fit the quotes and the history of the study's `[calibration]`, for each variant."""
+    from adosse.analyses.calibration import calibrate
+
+    return calibrate(study, _workers(study, workers, progress))
+
+
+def scenarios(
+    study: Study,
+    *,
+    reduce_to: int | None = None,
+    workers: int | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> Result:
+    """The study's scenarios, in the table `scenarios`, with their validation.
+
+    `reduce_to` keeps only that many quantile-averaged paths, and measures what they get wrong.
+    """
+    from adosse.analyses.scenarios.generate import generate
+
+    return generate(study, _workers(study, workers, progress), reduce_to)
+
+
+def export_scenarios(
+    result: Result, file: str | PathLike[str], layout: Literal["long", "wide"] = "long"
+) -> None:
+    """Write what `scenarios` gave to a new CSV or Parquet file.
+
+    It has a row for each scenario and year or, if wide, for each scenario and variable.
+    """
+    from adosse.files.scenario_files import write_scenarios
+
+    if result.summary["command"] != "scenarios":
+        raise TypeError("export_scenarios() takes the result of adosse.scenarios()")
+    if layout not in ("long", "wide"):
+        raise InputError(Problem("unknown layout", "Use long or wide.", value=str(layout)))
+    write_scenarios(result.tables["scenarios"], Path(file), layout)
 
 
 def save(result: Result, folder: str | PathLike[str] | None = None) -> Path:

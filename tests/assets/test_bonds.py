@@ -8,7 +8,7 @@ import QuantLib as ql
 
 import adosse
 from adosse.projection.runner import project
-from adosse.scenarios.certainty_equivalent import CertaintyEquivalent
+from adosse.simulation.certainty_equivalent import CertaintyEquivalent
 from tests.studies import small_study
 
 TODAY, CLOCK = ql.Date(31, 12, 2025), ql.Thirty360(ql.Thirty360.European)

@@ -92,3 +92,19 @@ def test_bad_usage_exits_with_2(tmp_path, monkeypatch, arguments):
 def test_a_name_is_never_read_as_markup_or_an_escape(example):
     shown = run("check", example, "--set", 'name="[red]x[/red] \\u001b[2J :smile:"').stdout
     assert "[red]x[/red] \\x1b[2J :smile:" in shown
+
+
+def test_calibrate_prints_its_fit(example, tmp_path):
+    done = run("calibrate", example, "--out", tmp_path / "run")
+    summary = json.loads((tmp_path / "run" / "summary.json").read_text())
+    assert set(summary["parameters"]) == {"a", "b", "sigma", "eta", "rho"}
+    assert f"{summary['mean_abs_error']:.2%}" in done.stdout
+
+
+def test_scenarios_exports_once_and_replaces_no_file(example, tmp_path):
+    arguments = ("scenarios", example, "--export", tmp_path / "set.csv", "--layout", "wide", "--json", *SMALL)
+    assert {"name": "martingale_deflator", "passed": True} in json.loads(run(*arguments).stdout)["tests"]
+    written = (tmp_path / "set.csv").read_text()
+    assert written.startswith("scenario,batch,measure,variable,0,1,")
+    assert run(*arguments, "--reduce", "21").exit_code == 2
+    assert (tmp_path / "set.csv").read_text() == written

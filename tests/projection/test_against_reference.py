@@ -8,8 +8,8 @@ import pytest
 from adosse.accounts.ledger import Value
 from adosse.accounts.lines import NAMES
 from adosse.projection.runner import project
-from adosse.scenarios.risk_neutral import RiskNeutralScenarios
-from adosse.scenarios.sampling import Sampling
+from adosse.simulation.generated import GeneratedScenarios
+from adosse.simulation.sampling import Sampling
 from tests.reference.generated import RandomWalks, fund_and_policy
 from tests.reference.scenario import Scenario, markets_of
 
@@ -83,6 +83,6 @@ def test_the_generated_funds_meet_every_rare_case():
 
 def test_the_example_agrees_on_its_own_scenarios(euro_fund):
     (managed,) = euro_fund.funds
-    scenarios = RiskNeutralScenarios(euro_fund.curves.valuation, euro_fund.economy, 50, Sampling(8, 1))
+    scenarios = GeneratedScenarios(euro_fund.curves.valuation, euro_fund.market.economy, 50, Sampling(8, 1))
     fund, policy = managed.fund, managed.policy
     assert_engine_agrees(fund, policy, scenarios, line_by_line(fund, policy, scenarios))

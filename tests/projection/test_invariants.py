@@ -9,9 +9,9 @@ import adosse
 from adosse.accounts.ledger import Value
 from adosse.projection.runner import project
 from adosse.projection.year_loop import project_block
-from adosse.scenarios.certainty_equivalent import CertaintyEquivalent
-from adosse.scenarios.risk_neutral import RiskNeutralScenarios
-from adosse.scenarios.sampling import Sampling
+from adosse.simulation.certainty_equivalent import CertaintyEquivalent
+from adosse.simulation.generated import GeneratedScenarios
+from adosse.simulation.sampling import Sampling
 from benchmarks.euro_fund import prepared
 from tests.reference.generated import CURVE, ECONOMY, HORIZON, INDICES, RandomWalks, fund_and_policy
 
@@ -31,7 +31,7 @@ def test_no_value_leaks_when_every_asset_earns_the_forward_rate(seed):
 
 
 def test_on_risk_neutral_scenarios_little_leaks_and_every_balance_sheet_closes():
-    scenarios, insolvent, emptied = RiskNeutralScenarios(CURVE, ECONOMY, HORIZON, Sampling(8192, 1)), 0, 0
+    scenarios, insolvent, emptied = GeneratedScenarios(CURVE, ECONOMY, HORIZON, Sampling(8192, 1)), 0, 0
     for seed in SEEDS:
         fund, policy = fund_and_policy(seed)
         projection = project(fund, scenarios, policy)

@@ -4,7 +4,7 @@ import pytest
 
 from adosse.accounts.ledger import Value
 from adosse.projection.runner import project as project_fund
-from adosse.scenarios.certainty_equivalent import CertaintyEquivalent
+from adosse.simulation.certainty_equivalent import CertaintyEquivalent
 from tests.studies import small_study
 
 KEYS = {
@@ -32,7 +32,7 @@ def run(tmp_path):
         tables = {"mortality": [{"age": age, "qx": deaths} for age in (50, 51, 52)], **(tables or {})}
         study = small_study(tmp_path, KEYS | own, model_points=[{"reserve": 100} | terms], **tables)
         (managed,) = study.funds
-        forwards = CertaintyEquivalent(study.curves.valuation, tuple(study.economy.indices), 2)
+        forwards = CertaintyEquivalent(study.curves.valuation, tuple(study.market.economy.indices), 2)
         return project_fund(managed.fund, forwards, managed.policy)
 
     return project

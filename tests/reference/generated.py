@@ -25,10 +25,11 @@ from adosse.market.curve import TabulatedCurve
 from adosse.models.convexity import swap_convexity
 from adosse.models.economy import Economy
 from adosse.models.g2pp import G2pp
+from adosse.models.indices import Index
 from adosse.models.inflation import Inflation
 from adosse.models.term_volatility import TermVolatility
 from adosse.projection.fund import Fund, Policy
-from adosse.scenarios.block import Block, Year
+from adosse.simulation.block import Block, Year
 
 HORIZON = 14
 INDICES = ("equity", "property")
@@ -41,7 +42,7 @@ TERMS = np.arange(1, 41)
 CURVE = TabulatedCurve(np.array([1.0, 8, 20]), np.array([0.005, 0.02, 0.028]), 0.033)
 ECONOMY = Economy(
     G2pp(0.4, 0.03, 0.012, 0.009, -0.8),
-    {"equity": TermVolatility.constant(0.2), "property": TermVolatility.constant(0.1)},
+    {"equity": Index(TermVolatility.constant(0.2)), "property": Index(TermVolatility.constant(0.1))},
     np.array([[1, -0.8, 0.1, 0], [-0.8, 1, 0.1, 0], [0.1, 0.1, 1, 0.4], [0, 0, 0.4, 1]]),
     Inflation(0.02, 0.6, 0.005),
 )

@@ -60,3 +60,16 @@ def test_the_workbook_holds_numbers_and_no_formula(saved):
     assert book.get_sheet_by_name("model_points").to_python()[1][0] == FORMULA
     with zipfile.ZipFile(run / "results.xlsx") as archive:
         assert not any(b"<f>" in archive.read(name) for name in archive.namelist() if "worksheets" in name)
+
+
+@pytest.mark.parametrize("analysis", [adosse.calibrate, adosse.scenarios])
+def test_the_names_of_indices_and_variants_stay_text(example, analysis):
+    keys = {
+        "scenarios.count": 64,
+        f"scenarios.indices.{NAME}": {"model": "black_scholes", "volatility": 0.1},
+        f"calibration.variants.{NAME}.sample": "diagonal",
+    }
+    page = Page(adosse.save(analysis(adosse.load(example, keys))) / "report.html")
+    assert NAME in page.texts
+    assert not [tag for tag, attributes in page.tags if {"src", "href"} & set(attributes)]
+    assert not any("<img" in attributes.get("data-figure", "") for _, attributes in page.tags)

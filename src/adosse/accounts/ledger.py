@@ -9,7 +9,7 @@ from adosse.accounts import steps
 from adosse.accounts.lines import AT_OPENING, MOVEMENTS, NAMES, Lines
 from adosse.accounts.rules import AccountingRules
 from adosse.arrays import Floats, Ints, state_array, state_rows
-from adosse.scenarios.block import Year
+from adosse.simulation.block import Year
 
 
 class Value(IntEnum):

@@ -28,7 +28,7 @@ def describe(study: Study) -> dict[str, Any]:
         **heading(study, "check"),
         "inputs": study.provenance.inputs(),
         "totals": {
-            name: sum(totals[name] for totals in funds.values()) for name in funds[study.funds[0].name]
+            name: sum(totals[name] for totals in funds.values()) for name in next(iter(funds.values()), ())
         },
         "funds": funds,
         "warnings": list(study.warnings),

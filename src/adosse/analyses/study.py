@@ -5,11 +5,16 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from adosse.arrays import Floats
+from adosse.calibration.inputs import CalibrationInputs
 from adosse.errors import InputError, Problem, suggest
 from adosse.market.risk_free import CurveSource, RiskFreeCurves
 from adosse.models.economy import Economy
 from adosse.projection.rules import Rules
-from adosse.scenarios.sampling import Sampling
+from adosse.simulation.sampling import Sampling
+from adosse.simulation.stored import StoredScenarios
 from adosse.solvency.regime import Regime
 from adosse.solvency.terms import ManagedFund, SolvencyTerms
 
@@ -39,6 +44,43 @@ class Provenance:
 
 
 @dataclass(frozen=True, eq=False)
+class Repair:
+    """A correlation matrix that was not valid, and the one that is used in its place."""
+
+    names: tuple[str, ...]
+    given: Floats
+    used: Floats
+
+    def describe(self) -> str:
+        row, column = np.unravel_index(np.abs(self.used - self.given).argmax(), self.given.shape)
+        return (
+            "the correlations cannot all hold at once, so the nearest that can are used; the largest "
+            "change is for "
+            f"{self.names[row]} and {self.names[column]}, from {self.given[row, column]:.3f} to "
+            f"{self.used[row, column]:.3f}"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """Where a study's scenarios come from."""
+
+    economy: Economy
+    sampling: Sampling
+    stored: StoredScenarios | None  # a file's, which then stand in place of the economy's
+    has_rate_model: bool  # a study with such a file needs none
+    moment_matching: bool
+    terms: int | None
+    tolerance: float  # on the error in repricing the market's options
+    calibration: CalibrationInputs
+    repair: Repair | None
+
+    @property
+    def index_names(self) -> tuple[str, ...]:
+        return self.stored.index_names if self.stored else tuple(self.economy.indices)
+
+
+@dataclass(frozen=True, eq=False)
 class Study:
     """What `adosse.load` returns. Its public attributes are `name`, `valuation_date`, `horizon`, `warnings`
     and `with_rules`; the others belong to the engine and may change.
@@ -50,8 +92,7 @@ class Study:
     warnings: tuple[str, ...]
     curve_source: CurveSource = field(repr=False)
     curves: RiskFreeCurves = field(repr=False)  # under `regime`, and those to which the bonds are tied
-    economy: Economy = field(repr=False)
-    sampling: Sampling = field(repr=False)
+    market: Market = field(repr=False)
     funds: tuple[ManagedFund, ...] = field(repr=False)
     regime: Regime = field(repr=False)
     terms: SolvencyTerms = field(repr=False)

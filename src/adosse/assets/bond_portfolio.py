@@ -7,7 +7,7 @@ from adosse.arrays import Floats, state_array
 from adosse.assets import bond_steps as steps
 from adosse.assets.inventory import Purchase
 from adosse.assets.ladders import Ladder, Ladders
-from adosse.scenarios.block import Year
+from adosse.simulation.block import Year
 
 
 def terms_needed(ladders: Ladders, purchases: tuple[Purchase, ...], horizon: int) -> list[int]:

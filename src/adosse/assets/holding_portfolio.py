@@ -8,7 +8,7 @@ from adosse.accounts.ledger import Ledger
 from adosse.arrays import Floats, in_each_scenario, state_array
 from adosse.assets import holding_steps as steps
 from adosse.assets.inventory import AssetClass, Holdings, InvestmentPolicy
-from adosse.scenarios.block import Year
+from adosse.simulation.block import Year
 
 
 class HoldingPortfolio:

@@ -11,7 +11,7 @@ import numpy as np
 from adosse.arrays import Flags, Floats
 from adosse.assets.bonds import Bonds
 from adosse.market.curve import Curve
-from adosse.scenarios.block import Measure
+from adosse.simulation.block import Measure
 
 
 @dataclass(frozen=True, eq=False)

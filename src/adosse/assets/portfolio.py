@@ -13,7 +13,7 @@ from adosse.assets.holding_portfolio import HoldingPortfolio
 from adosse.assets.inventory import BONDS, CASH, AssetClass, Assets, Holdings, InvestmentPolicy
 from adosse.assets.ladders import Ladders, merge_bonds
 from adosse.market.curve import Curve
-from adosse.scenarios.block import Block, Measure, Year
+from adosse.simulation.block import Block, Measure, Year
 
 # From the year and each class's present weight to its target weight, [class, scenario].
 ChooseWeights = Callable[[Year, dict[str, Floats]], Floats]

@@ -1,6 +1,6 @@
 """The risk-free curves, from EIOPA's publication or from a table of quotes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -13,6 +13,7 @@ from adosse.errors import InputError, Problem, Problems
 from adosse.files.eiopa import EiopaWorkbook, PublishedCurve
 from adosse.files.layouts.assumptions import CURVE
 from adosse.files.market_rates import Published, Quotes, curve_source
+from adosse.files.ore import OreQuotes
 from adosse.files.schema.curve import CurveSettings
 from adosse.files.tables.reader import read_table
 from adosse.files.tables.table import Table
@@ -37,6 +38,8 @@ def read_curves(settings: CurveSettings) -> CurveFile:
     content = Content.read(Path(settings.file))
     book = EiopaWorkbook.open(content)
     try:
+        if book is None and (ore := OreQuotes.open(content)):
+            return replace(_from_table(ore.table("swaps", settings, CURVE), settings), date=ore.date)
         if book is None:
             return _from_table(read_table(settings, CURVE, content), settings)
         return _from_eiopa(book, content, settings)
@@ -208,7 +211,12 @@ def _from_table(table: Table, settings: CurveSettings) -> CurveFile:
         basic = extrapolation.fit(par_swaps(maturities[liquid], rates[liquid], settings.payments_per_year))
     else:
         basic = extrapolation.fit(zero_coupons(maturities[liquid], rates[liquid]))
-    adjusted = partial(extrapolation.adjust, basic, maturities[liquid])
+
+    def adjusted(move: float) -> Curve:
+        if settings.ufr is None:
+            return TabulatedCurve(maturities, rates + move, _last_forward(maturities, rates + move))
+        return extrapolation.adjust(basic, maturities[liquid], move)
+
     valuation = adjusted(adjustment) if adjustment else basic
     published = None
     if settings.as_published:

@@ -9,7 +9,7 @@ import numpy as np
 from adosse.analyses.study import Reading
 from adosse.arrays import Flags, Floats, Ints
 from adosse.errors import InputError, Problem, Problems
-from adosse.files.layouts.assumptions import GENERATION, MORTALITY
+from adosse.files.layouts.assumptions import MORTALITY, generation
 from adosse.files.tables.columns import SEXES
 from adosse.files.tables.reader import read_tables, several_sheets
 from adosse.files.tables.source import TableSource
@@ -151,7 +151,7 @@ def _sex_of_sheet(sheet: str | None) -> str | None:
 
 
 def read_file(source: TableSource) -> MortalityFile:
-    sheets = read_tables(source, MORTALITY, GENERATION)
+    sheets = read_tables(source, MORTALITY, generation)
     if len(sheets) == 1:
         tables = _tables_in(sheets[0])
     else:

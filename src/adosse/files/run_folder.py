@@ -82,7 +82,7 @@ def _manifest(result: Result, files: list[str]) -> dict[str, Any]:
         "command": result.summary["command"],
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
         "versions": versions | {name: version(name) for name in _LIBRARIES},
-        "seed": result.study.sampling.seed,
+        "seed": result.study.market.sampling.seed,
         "settings": provenance.settings,
         "inputs": provenance.inputs(),
         "files": files,

@@ -9,7 +9,7 @@ from adosse.arrays import Floats, in_each_scenario
 from adosse.liabilities.annuity_groups import AnnuityGroups
 from adosse.liabilities.merging_steps import ADVANCES, ANNUITANTS, ANNUITY_UPKEEP, PAYMENTS, RESERVE
 from adosse.liabilities.savings import Costs
-from adosse.scenarios.block import Year
+from adosse.simulation.block import Year
 
 _ROUNDING = 1e-12  # a reserve that is no more than this would draw all of the profit-sharing reserve to it
 

@@ -9,7 +9,7 @@ from adosse.arrays import Floats, in_each_scenario, state_array
 from adosse.liabilities import crediting_steps as steps
 from adosse.liabilities.contracts import CreditingPolicy
 from adosse.liabilities.policyholders import Policyholders
-from adosse.scenarios.block import Block, Year
+from adosse.simulation.block import Block, Year
 
 # Realises gains up to the given amounts, and leaves in them what it realised.
 RealiseGains = Callable[[Floats], None]

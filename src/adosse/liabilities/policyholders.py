@@ -11,7 +11,7 @@ from adosse.liabilities.annuities import Annuities
 from adosse.liabilities.book import Book, GroupValues
 from adosse.liabilities.savings import Costs, Savings
 from adosse.liabilities.unit_linked import UnitLinked
-from adosse.scenarios.block import Block, Year
+from adosse.simulation.block import Block, Year
 
 # From the year, the structural rates and last year's gaps, to the lapse rates.
 ChooseLapses = Callable[[Year, Floats, Floats], Floats]

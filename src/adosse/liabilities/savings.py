@@ -10,7 +10,7 @@ from adosse.liabilities import exit_steps as steps
 from adosse.liabilities.contracts import Expenses
 from adosse.liabilities.merging_steps import AT_HORIZON
 from adosse.liabilities.savings_groups import Groups
-from adosse.scenarios.block import Year
+from adosse.simulation.block import Year
 
 
 class Costs(NamedTuple):

@@ -9,7 +9,8 @@ from adosse.arrays import state_array
 from adosse.liabilities.book import Book
 from adosse.liabilities.exit_steps import follow_funds
 from adosse.liabilities.savings import Costs, Savings
-from adosse.scenarios.block import LONG_TERM, Year
+from adosse.models.rates import LONG_TERM
+from adosse.simulation.block import Year
 
 
 class UnitLinked:

@@ -1,14 +1,15 @@
 """The two-factor Gaussian short-rate model G2++ (Brigo and Mercurio, 2006, chapter 4)."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import exprel
 
 from adosse.arrays import Floats
-from adosse.market.curve import Curve
 from adosse.models.quadrature import NODES, WEIGHTS
+from adosse.models.rates import ArbitrageFreeModel
 
 
 def _decay(speed: float, terms: Floats) -> Floats:
@@ -33,7 +34,7 @@ def _decay_product_integral(first: float, second: float, terms: Floats) -> Float
 
 
 @dataclass(frozen=True)
-class G2pp:
+class G2pp(ArbitrageFreeModel):
     """r = x + y + φ(t), with dx = -a x dt + σ dW₁, dy = -b y dt + η dW₂ and dW₁ dW₂ = ρ dt.
 
     φ makes the model return today's curve P(0, ·). With V(τ) the variance of ∫ (x + y) over τ years:
@@ -47,6 +48,14 @@ class G2pp:
     sigma: float
     eta: float
     rho: float
+    factors: int = 2
+
+    @classmethod
+    def hull_white(cls, a: float, sigma: float) -> "G2pp":
+        return cls(a, 0.0, sigma, 0.0, 0.0, factors=1)
+
+    def driver_correlation(self) -> Floats:
+        return np.array([[1.0, self.rho], [self.rho, 1.0]])[: self.factors, : self.factors]
 
     def integral_variance(self, terms: ArrayLike) -> Floats:
         """V(τ)."""
@@ -62,13 +71,21 @@ class G2pp:
         years = np.asarray(terms, dtype=np.float64)
         return np.stack([_decay(self.a, years), _decay(self.b, years)], axis=-1)
 
-    def log_bond_levels(self, curve: Curve, dates: int, terms: int) -> Floats:
-        """ln P(t, t + τ) at x = y = 0, for t = 0 to `dates` and τ = 1 to `terms`; shape [t, τ]."""
-        years = np.arange(dates + terms + 1)
-        variance = self.integral_variance(years)
-        level = np.log(curve.discount(years)) - variance / 2
-        t, tau = years[: dates + 1, None], years[1 : terms + 1]
-        result: Floats = level[t + tau] - level[t] + variance[tau] / 2
+    def noise(self, states: Floats, t: int, terms: int) -> Floats:
+        x, y, integral = states[t, :3]
+        exposures = _exposures(self, terms)
+        result: Floats = -(exposures[:, :1] * x + exposures[:, 1:] * y + integral)
+        return result
+
+    def noise_variances(self, horizon: int, terms: int) -> Floats:
+        variance, tau = self.integral_variance(np.arange(horizon + terms + 1)), np.arange(terms + 1)
+        result: Floats = variance[np.arange(horizon + 1)[:, None] + tau] - variance[tau]
+        return result
+
+    def forward_loadings(self, waits: int, tenor: int) -> Floats:
+        variances, axes = np.linalg.eigh(self.factor_covariance(np.arange(waits + 1)))
+        exposures = self.bond_exposures(np.arange(tenor + 1)) - self.bond_exposures(1.0)
+        result: Floats = exposures @ (axes * np.sqrt(np.maximum(variances, 0.0))[:, None])
         return result
 
     def factor_covariance(self, terms: ArrayLike) -> Floats:
@@ -79,13 +96,12 @@ class G2pp:
         return np.moveaxis(np.array([[xx, xy], [xy, yy]]), -1, 0)
 
     def transition(self) -> Floats:
-        """The mean of (x, y, ∫ (x + y)) one year on, as a matrix on their values now."""
+        """The state is x, y and ∫ (x + y)."""
         matrix = np.diag([np.exp(-self.a), np.exp(-self.b), 1.0])
         matrix[2, :2] = self.bond_exposures(1.0)
         return matrix
 
     def responses(self, remaining: Floats) -> Floats:
-        """What dW₁ and dW₂ add to (x, y, ∫ (x + y)) `remaining` years later; shape [3, 2, len(remaining)]."""
         zero = np.zeros_like(remaining)
         return np.array(
             [
@@ -93,4 +109,9 @@ class G2pp:
                 [zero, self.eta * np.exp(-self.b * remaining)],
                 [self.sigma * _decay(self.a, remaining), self.eta * _decay(self.b, remaining)],
             ]
-        )
+        )[:, : self.factors]
+
+
+@lru_cache(maxsize=256)
+def _exposures(model: G2pp, terms: int) -> Floats:
+    return model.bond_exposures(np.arange(terms + 1))

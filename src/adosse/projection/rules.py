@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from adosse.accounts.ledger import Ledger
 from adosse.arrays import Floats
 from adosse.errors import InputError, Problem, suggest
-from adosse.scenarios.block import Year
+from adosse.simulation.block import Year
 
 
 @dataclass(frozen=True, eq=False)

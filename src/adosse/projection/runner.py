@@ -18,8 +18,8 @@ from adosse.market.curve import Curve
 from adosse.projection.fund import Fund, Policy
 from adosse.projection.workers import Spread, Workers
 from adosse.projection.year_loop import MergedFund, Totals, project_block
-from adosse.scenarios.block import ScenarioSet
-from adosse.scenarios.estimates import BatchSums
+from adosse.simulation.block import ScenarioSet
+from adosse.simulation.estimates import BatchSums
 
 # Work is counted in group × scenario × year, of which a core does some 180 million a second.
 _FUND_OVERHEAD = 30  # the assets and the ledger cost about as much as this many groups

@@ -14,9 +14,10 @@ from adosse.liabilities.book import Book, GroupValues
 from adosse.liabilities.crediting import Crediting
 from adosse.liabilities.policyholders import Policyholders
 from adosse.market.curve import Curve
+from adosse.models.rates import LONG_TERM
 from adosse.projection.fund import Fund, Policy
 from adosse.projection.rules import BoundRules
-from adosse.scenarios.block import LONG_TERM, Block, ScenarioSet
+from adosse.simulation.block import Block, ScenarioSet
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,6 @@
 """The charts of a valuation's balance sheet, projection and scenarios. Users' text is in titles alone."""
 
 import numpy as np
-import pandas as pd
 
 from adosse.analyses.result import Result
 from adosse.reports.plotting import (
@@ -13,7 +12,6 @@ from adosse.reports.plotting import (
     RED,
     SKY,
     Chart,
-    Trace,
     bars,
     figure_of,
     line,
@@ -134,19 +132,3 @@ def curves(result: Result) -> Chart:
     traces = [line(label(name), table.index, table[name], *style) for name, style in styles.items()]
     figure = figure_of(traces, "maturity in years", "spot rate", yaxis={"tickformat": ".1%"})
     return Chart("Risk-free curve", "The valuation curve includes any volatility adjustment.", figure)
-
-
-def _martingale(name: str, table: pd.DataFrame) -> Chart:
-    years = table["year"]
-    edge: Trace = {"line": {"width": 0}, "hoverinfo": "skip"}
-    traces = [
-        line("", years, 1 - table["band"], SKY, showlegend=False, **edge),
-        line("95% band", years, 1 + table["band"], SKY, fill="tonexty", fillcolor="#d5e6f3", **edge),
-        line("Mean", years, table["mean"], BLUE),
-    ]
-    return Chart(label(f"martingale_{name}"), "", figure_of(traces, "year", "deflated price / price today"))
-
-
-def martingales(result: Result) -> list[Chart]:
-    tests = result.tables["martingale_tests"].groupby("test", sort=False)
-    return [_martingale(str(name), table) for name, table in tests]

@@ -2,24 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
-from adosse.reports.wording import Money, label, listed, percent
+from adosse.reports.blocks import Block, Row
+from adosse.reports.wording import Money, drawn, label, listed, percent
 from adosse.solvency.modules import RISKS_OF, risk_of
-
-
-class Row(NamedTuple):
-    label: str
-    cells: tuple[str, ...]
-    depth: int = 0
-    strong: bool = False
-
-
-class Block(NamedTuple):
-    title: str
-    headings: tuple[str, ...]
-    rows: list[Row]
-
 
 # The text, key and depth of each line. Those with a star are shown only where they are not 0.
 _BALANCE_SHEET = (
@@ -51,11 +38,10 @@ class ValuationView:
 
     @property
     def basis(self) -> str:
-        summary, scenarios = self.summary, self.summary["scenarios"]
+        summary = self.summary
         return (
             f"Valued at {summary['valuation_date']} under regime {summary['scr']['regime']}, over "
-            f"{summary['horizon']} years, on {scenarios['count']:,} scenarios "
-            f"({scenarios['sampling']}, seed {scenarios['seed']})"
+            f"{summary['horizon']} years, on {drawn(summary['scenarios'])}"
         )
 
     @staticmethod
@@ -66,10 +52,6 @@ class ValuationView:
     @property
     def left_out(self) -> str:
         return listed(self.summary["scr"]["left_out"] if self.has_scr else ["deferred_tax", "risk_margin"])
-
-    @property
-    def failed(self) -> list[str]:
-        return [label(test["name"]) for test in self.summary["tests"] if not test["passed"]]
 
     def _estimate(self, section: dict[str, Any], key: str) -> tuple[str, str]:
         return self.money(section[key]), self.money.error(section.get(f"{key}_error"))

@@ -1,6 +1,7 @@
 """Labels and number formats, shared by the console and the report."""
 
 from dataclasses import dataclass
+from typing import Any
 
 _LABELS = {
     "interest_up": "Rates up",
@@ -13,6 +14,15 @@ _LABELS = {
     "balance_sheet_closes": "The balance sheet closes",
     "leakage_deterministic": "No leakage in the deterministic scenario",
     "leakage": "Leakage is within its sampling error",
+    "swaptions_match_model": "Swaptions have the model's own prices",
+    "swaptions_match_market": "Swaptions are near the market's prices",
+    "index_options_match_model": "Index options have the model's own prices",
+    "index_options_match_market": "Index options are near the market's prices",
+    "volatilities": "Volatilities are on target",
+    "correlations": "Correlations are on target",
+    "means": "Means are on target",
+    "g2pp": "G2++",
+    "hull_white": "Hull-White",
 }
 NOT_COMPUTED = "not computed"
 
@@ -23,6 +33,18 @@ def label(name: str) -> str:
     if name.startswith("currency_"):
         return name.removeprefix("currency_")
     return _LABELS.get(name, name.replace("_", " ").capitalize())
+
+
+def failed(summary: dict[str, Any]) -> list[str]:
+    return [label(test["name"]) for test in summary["tests"] if not test["passed"]]
+
+
+def drawn(scenarios: dict[str, Any]) -> str:
+    """A summary's section of that name, in words."""
+    source = (
+        "from a file" if scenarios["seed"] is None else f"{scenarios['sampling']}, seed {scenarios['seed']}"
+    )
+    return f"{scenarios['count']:,} scenarios ({source}{', moments matched' * scenarios['moment_matching']})"
 
 
 def listed(names: list[str]) -> str:

@@ -12,15 +12,18 @@ import xlsxwriter
 from adosse.analyses.result import Result
 from adosse.reports.flatten import flatten
 
-_LONGEST_TABLE = 20_000  # a longer one would slow every run, and is left to its Parquet file
+_MOST_CELLS = 300_000  # a larger table would slow every run, and is left to its Parquet file
 _AMOUNT, _RATE, _FINE, _PLAIN = "#,##0", "0.000%", "0.000000", "General"
 # By a column's name, a summary key or a template's row; what matches none is an amount.
 _FORMATS = {
     r"(.*\.)?((\w+_)?ratio(_\w+)?|cover\w*|leakage(_error)?|volatility_adjustment)|R06[24]0 Ratio.*": _RATE,
     r"basic|valuation|shocked_\w+|purchase_yield|spread(_stress)?": _RATE,
-    r"mean|error|band|limit": _FINE,
+    r"(.*\.)?((rms|mean_abs|relative)_error\w*|\w+_volatility|strike)|rms_errors\.\w+": _RATE,
+    r"(real_)?rate_\d+|spread_\w+": _RATE,
+    r"mean|error|band|limit|estimate|target|given|used|q[\d.]+|\w+_price|price_\w+|deflator|index_\w+": _FINE,
+    r"(.*\.)?(a|b|sigma|eta|rho|full|reduced)|(.*\.)?(parameters|history)\..*": _FINE,
     r"checks\.(leakage_deterministic|imbalance)": "0.0E+00",
-    r"durations\.\w+|maturity|modified_duration": "0.00",
+    r"durations\.\w+|maturity|modified_duration|expiry|tenor|(.*\.)?seconds": "0.00",
     r"scenarios\.seed": _PLAIN,
 }
 
@@ -68,7 +71,7 @@ def write_workbook(result: Result, path: Path) -> None:
         writer = _Writer(book)
         writer.sheet("summary", ("key", "value"), flatten(summary), by="key")
         for name, table in result.tables.items():
-            if len(table) > _LONGEST_TABLE:
+            if table.size > _MOST_CELLS:
                 writer.sheet(name, [f"These {len(table):,} rows are in tables/{name}.parquet"], [])
             else:
                 rows = zip(*(table[column].tolist() for column in table), strict=True)

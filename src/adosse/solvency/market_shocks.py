@@ -8,8 +8,8 @@ import numpy as np
 from adosse.arrays import Floats
 from adosse.assets.inventory import BONDS
 from adosse.market.curve import Curve
+from adosse.models.rates import LONG_TERM
 from adosse.projection.fund import Fund
-from adosse.scenarios.block import LONG_TERM
 from adosse.solvency.modules import EQUITY_TYPES
 from adosse.solvency.regime import CurrencyRules, EquityRules, Regime
 from adosse.solvency.spread import spread_stresses

@@ -13,7 +13,7 @@ from adosse.analyses.valuation.facts import Facts
 from adosse.analyses.valuation.projector import Projector, Run
 from adosse.analyses.valuation.runs import Runs, run_shocks
 from adosse.arrays import Floats
-from adosse.scenarios.estimates import jackknife_error
+from adosse.simulation.estimates import jackknife_error
 from adosse.solvency.regime import Regime
 
 

@@ -1,16 +1,15 @@
 """How far the contracts merged, and what any clustering costs in accuracy."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from adosse.accounts.ledger import Value
+from adosse.analyses.scenario_set import raw_scenarios
 from adosse.analyses.study import Study
 from adosse.analyses.valuation.figures import Figures, with_error
 from adosse.projection.runner import Case, project_all
-from adosse.projection.workers import Workers, single_threaded
-from adosse.scenarios.estimates import BatchSums
-from adosse.scenarios.risk_neutral import RiskNeutralScenarios
+from adosse.projection.workers import Workers
+from adosse.simulation.estimates import BatchSums
 
 _PILOT_SCENARIOS = 256
 
@@ -25,10 +24,9 @@ def _clustering_bias(study: Study, figures: Figures, workers: Workers) -> dict[s
             cases += [Case(fund, managed.policy), Case(exact, managed.policy)]
     if not cases:
         return {"clustering_bias": None, "clustering_bias_error": None}
-    pilot = replace(study.sampling, count=min(study.sampling.count, _PILOT_SCENARIOS))
-    scenarios = single_threaded(
-        partial(RiskNeutralScenarios, figures.basis.curves.valuation, study.economy, study.horizon, pilot)
-    )
+    market = study.market
+    pilot = replace(market.sampling, count=min(market.sampling.count, _PILOT_SCENARIOS))
+    scenarios = raw_scenarios(replace(study, market=replace(market, sampling=pilot)))
     sums = [
         run.values.sums[Value.BEST_ESTIMATE]
         for run in project_all(cases, scenarios, workers, "Testing the clusters")

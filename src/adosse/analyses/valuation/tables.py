@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from adosse.accounts.ledger import Value
+from adosse.analyses.martingales import martingale_table
 from adosse.analyses.valuation import statements
 from adosse.analyses.valuation.figures import Figures
 from adosse.liabilities.annuity_groups import annuity_reserves
 from adosse.liabilities.contracts import Premiums
 from adosse.market.curve import PUBLISHED_MATURITIES
 from adosse.projection.runner import Projection
-from adosse.scenarios.martingale import MartingaleTest
+from adosse.simulation.martingale import MartingaleTest
 from adosse.solvency.interest import shocked_curve
 from adosse.solvency.spread import modified_durations, spread_stresses
 
@@ -106,23 +107,6 @@ def curves(figures: Figures) -> pd.DataFrame:
     )
 
 
-def _martingales(tests: list[MartingaleTest]) -> pd.DataFrame:
-    frames = (
-        pd.DataFrame(
-            {
-                "test": test.name,
-                "year": np.arange(1, len(test.mean) + 1),
-                "mean": test.mean,
-                "error": test.error,
-                "band": test.band,
-                "limit": test.limit,
-            }
-        )
-        for test in tests
-    )
-    return pd.concat(frames, ignore_index=True)
-
-
 def _scenarios(base: Projection) -> pd.DataFrame:
     values, sizes = base.scenario_values, base.values.sizes
     return pd.DataFrame(
@@ -151,6 +135,6 @@ def tables(
         **_contract_tables(figures),
         "bonds": _bonds(figures),
         "curves": curves(figures),
-        "martingale_tests": _martingales(martingales),
+        "martingale_tests": martingale_table(martingales),
         "scenarios": _scenarios(base),
     }

@@ -6,6 +6,8 @@ from operator import add
 
 import pandas as pd
 
+from adosse.analyses import scenario_set
+from adosse.analyses.martingales import run_martingale_tests
 from adosse.analyses.result import Result, heading
 from adosse.analyses.study import Study
 from adosse.analyses.valuation import summary, tables
@@ -13,15 +15,17 @@ from adosse.analyses.valuation.balance import Balance
 from adosse.analyses.valuation.figures import Figures, estimate
 from adosse.analyses.valuation.merging import merging
 from adosse.analyses.valuation.notices import notices
-from adosse.analyses.valuation.projector import Projector
+from adosse.analyses.valuation.projector import Projector, signature
 from adosse.analyses.valuation.regime_change import split_by_cause
 from adosse.analyses.valuation.templates import templates
-from adosse.analyses.valuation.validation import run_martingale_tests, verdicts
+from adosse.analyses.valuation.validation import verdicts
+from adosse.errors import InputError, Problem
 from adosse.market.curve import Curve
+from adosse.models.vasicek import Vasicek
 from adosse.projection.runner import Case, Projection, project_all
-from adosse.projection.workers import Workers, single_threaded
-from adosse.scenarios.certainty_equivalent import CertaintyEquivalent
-from adosse.scenarios.risk_neutral import RiskNeutralScenarios
+from adosse.projection.workers import Workers
+from adosse.simulation.certainty_equivalent import CertaintyEquivalent
+from adosse.solvency.interest import shocked_curve
 from adosse.solvency.regime import Regime
 from adosse.solvency.terms import ManagedFund
 
@@ -30,24 +34,61 @@ def _deterministic(
     study: Study, funds: tuple[ManagedFund, ...], curve: Curve, workers: Workers
 ) -> Projection:
     forwards = CertaintyEquivalent(
-        curve, tuple(study.economy.indices), study.horizon, study.economy.breakeven
+        curve, study.market.index_names, study.horizon, study.market.economy.breakeven
     )
     cases = [Case(managed.fund, managed.policy) for managed in funds]
     return reduce(add, project_all(cases, forwards, replace(workers, progress=None)))
 
 
+def _check(study: Study) -> None:
+    market = study.market
+    if not study.funds:
+        raise InputError(
+            Problem(
+                "the study has no fund to value",
+                "Add [assets], [liabilities] and the rest.",
+                str(study.provenance.file),
+            )
+        )
+    if market.economy.real_world or (market.stored and market.stored.measure == "real_world"):
+        message = "real-world scenarios earn risk premia, so their discounted flows are not market values"
+        raise InputError(
+            Problem(message, "Value on risk-neutral ones.", key="scenarios.measure", value="real_world")
+        )
+    if isinstance(market.economy.rates, Vasicek) and not market.stored:
+        message = "this model has a curve of its own, and a valuation must return the risk-free one"
+        raise InputError(Problem(message, "Use hull_white.", key="scenarios.rates.model", value="vasicek"))
+
+
+def _refitted(figures: Figures, projector: Projector) -> dict[str, dict[str, float]] | None:
+    """The parameters of rates under each interest shock, where they were fitted again."""
+    if not (projector.refitted and figures.assessment.has("interest")):
+        return None
+    curves = {
+        way: signature(shocked_curve(figures.basis.curves, figures.basis.regime, way))
+        for way in ("up", "down")
+    }
+    return {
+        f"interest_{way}": projector.refitted[curve][1]
+        for way, curve in curves.items()
+        if curve in projector.refitted
+    }
+
+
 def value(study: Study, workers: Workers, scr: bool = True, also: Regime | None = None) -> Result:
+    _check(study)
     for regime in (study.regime, also or study.regime):
         if regime.extrapolation.method == "revised" or regime.interest.shocks == "market_rates":
             study.curves.market_rates()  # refuses a curve that these rules cannot use
-    curve, sampling = study.curves.valuation, study.sampling
+    curve = study.curves.valuation
     # This comes first, so that the engine is compiled once and not in each worker.
     first = _deterministic(study, study.funds, curve, workers)
-    scenarios = single_threaded(partial(RiskNeutralScenarios, curve, study.economy, study.horizon, sampling))
-    martingales, projector = (
-        run_martingale_tests(scenarios, study.economy, workers),
-        Projector(scenarios, workers),
+    scenarios = scenario_set.raw_scenarios(study)
+    martingales = run_martingale_tests(scenarios, study.market.economy, workers)
+    refit = (
+        partial(scenario_set.refitted, study, scenarios) if study.market.calibration.refit_on_shocks else None
     )
+    projector = Projector(scenario_set.matched(study, scenarios), workers, refit)
 
     def under(regime: Regime) -> tuple[Figures, Projection, Balance]:
         figures = estimate(study, regime, projector, scr)
@@ -72,7 +113,7 @@ def value(study: Study, workers: Workers, scr: bool = True, also: Regime | None 
     )
     content = {
         **heading(study, "value"),
-        "scenarios": {"count": sampling.count, "seed": sampling.seed, "sampling": sampling.method},
+        "scenarios": scenario_set.describe(study, scenarios) | {"refitted": _refitted(figures, projector)},
         **sections,
         "solvency_1": summary.margin(figures),
         "also": second,

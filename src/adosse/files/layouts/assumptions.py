@@ -1,7 +1,10 @@
 """The columns of curves, mortality tables and lapse tables."""
 
+import re
+
 from adosse.files.layouts.common import SEX, optional, rate
 from adosse.files.tables.columns import Column
+from adosse.files.text import fold
 from adosse.liabilities.lapses import OLDEST_AGE
 
 CURVE = (
@@ -38,4 +41,9 @@ MORTALITY = (
     optional("male", "number", "h m homme hommes men th lx_h lx_m qx_h qx_m"),
     optional("female", "number", "f femme femmes women tf lx_f qx_f"),
 )
-GENERATION = optional("generation", "number")
+
+
+def generation(position: int, heading: str) -> Column | None:
+    """A year of birth's own column."""
+    year = re.fullmatch(r"(?:gen|g)?((?:18|19|20|21)\d\d)", fold(heading))
+    return optional(year[1], "number", sparse=True) if year else None

@@ -26,7 +26,7 @@ Maturity = Annotated[int, whole(1, 50)]
 
 class AssetClass(Section):
     index: Name | None = None
-    income_yield: Annotated[float, rate(0, 0.5, 0.2)] = 0.0
+    income_yield: Annotated[float, rate(0, 0.5, 0.2)] | None = None
     risk: Name | None = None
     equity_type: Annotated[str, word(EQUITY_TYPES)] | None = None
 

@@ -6,9 +6,10 @@ from pydantic import Field, StringConstraints, field_validator
 
 from adosse.files.fields import Date, Flag, Name, Section, Share, whole
 from adosse.files.schema.assets import Assets, Policy
+from adosse.files.schema.calibration import Calibration
 from adosse.files.schema.curve import CurveSettings
 from adosse.files.schema.liabilities import Annuity, Contract, Expenses, Lapses, Liabilities, NewBusiness
-from adosse.files.schema.scenarios import Calibration, Scenarios
+from adosse.files.schema.scenarios import Scenarios
 from adosse.files.schema.solvency import Solvency
 from adosse.version import STUDY_FORMAT
 
@@ -55,7 +56,7 @@ class StudyFile(Section):
     horizon: Annotated[int, whole(1, 100)] = 50
     currency: Annotated[str, StringConstraints(to_upper=True, pattern="^[A-Za-z]{3}$")] = "EUR"
     curve: CurveSettings
-    scenarios: Scenarios
+    scenarios: Scenarios = Scenarios()
     calibration: Calibration = Calibration()
     solvency: Solvency = Solvency()
     value: Value = Value()

@@ -1,5 +1,7 @@
 """The classes of holdings that a fund uses."""
 
+from collections.abc import Mapping
+
 from adosse.assets.inventory import BONDS, CASH, AssetClass
 from adosse.errors import Problems, suggest
 from adosse.files.schema import assets as schema
@@ -38,9 +40,9 @@ def _named(settings: FundFile) -> dict[str, str]:
 
 
 def build_classes(
-    settings: FundFile, inputs: Inputs, layers: Layers, indices: list[str]
+    settings: FundFile, inputs: Inputs, layers: Layers, indices: Mapping[str, float]
 ) -> dict[str, AssetClass]:
-    """A class that is only named, with a weight of 0, needs no index."""
+    """`indices` gives each one's income yield. A class only named, with a weight of 0, needs no index."""
     spellings, problems, declared = class_names(settings), Problems(), settings.assets.classes
     known = list(dict.fromkeys(spellings.values()))
     for name, key in _named(settings).items():
@@ -78,7 +80,7 @@ def build_classes(
         else:
             classes[name] = AssetClass(
                 index,
-                given.income_yield,
+                indices[index] if given.income_yield is None else given.income_yield,
                 "property" if risk == "property" else "equity",
                 given.equity_type or "type_2",
             )

@@ -7,6 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from adosse.accounts.rules import AccountingRules
+from adosse.analyses.study import Market
 from adosse.arrays import Texts
 from adosse.assets.inventory import AssetClass, Assets
 from adosse.errors import InputError, Problems
@@ -48,6 +49,12 @@ class FundBuilder:
     settings: FundFile
     inputs: Inputs
     layers: Layers
+    market: Market | None  # None if it has a problem
+
+    def _indices(self) -> dict[str, float]:
+        """The income yield of each, those of a scenario file included."""
+        given = {name: index.income_yield for name, index in self.study.scenarios.indices.items()}
+        return {name: given.get(name, 0.0) for name in self.market.index_names} if self.market else given
 
     def _check_keys(self, problems: Problems) -> None:
         settings, scenarios = self.settings, self.study.scenarios
@@ -86,7 +93,7 @@ class FundBuilder:
                 "Add [scenarios.inflation].",
             ),
             (
-                settings.lapses.expected_rate.equity and "equity" not in scenarios.indices,
+                settings.lapses.expected_rate.equity and "equity" not in self._indices(),
                 "lapses.expected_rate.equity",
                 "there is no index named equity",
                 "Add [scenarios.indices.equity].",
@@ -176,12 +183,14 @@ class FundBuilder:
             given.dividend_share,
         )
 
-    def build(self, curve: Curve | None, economy: Economy | None, problems: Problems) -> ManagedFund | None:
+    def build(self, curve: Curve | None, problems: Problems) -> ManagedFund | None:
         """None if it has a problem, or if a file that it needs has one."""
         settings, inputs, count = self.settings, self.inputs, len(problems)
+        if self.study.scenarios.file and self.market is None:
+            return None
         self._check_keys(problems)
-        indices, assets, liabilities = list(self.study.scenarios.indices), None, None
-        classes = attempt(problems, lambda: build_classes(settings, inputs, self.layers, indices))
+        economy, assets, liabilities = self.market and self.market.economy, None, None
+        classes = attempt(problems, lambda: build_classes(settings, inputs, self.layers, self._indices()))
         parties = attempt(
             problems, lambda: build_counterparties(inputs.table("assets.counterparties"), settings)
         )

@@ -18,12 +18,13 @@ _LAPSE_RATES = r"lapses\.(structural|partial|tables\.*)"
 # These are replaced whole, since half of one lapse law with half of another is neither.
 _WHOLE = (
     rf"{_MORTALITY}|{_LAPSE_RATES}|lapses\.(dynamic|expected_rate)|policy\.(allocation|bands)|"
-    rf"liabilities\.unit_funds\.*"
+    rf"liabilities\.unit_funds\.*|scenarios\.rates\.(views|(second_)?volatility)"
 )
 # Here a name alone stands for { file = name }.
 _TABLES = (
     rf"{_MORTALITY}(\.male|\.female)?|{_LAPSE_RATES}|assets\.(bonds|holdings|counterparties)"
-    r"|liabilities\.(model_points|annuities)|new_business\.model_points|calibration\.swaptions"
+    r"|liabilities\.(model_points|annuities)|new_business\.model_points|scenarios\.file"
+    r"|calibration\.(history|indices\.*|(variants\.*\.)?(swaptions|weights))"
 )
 
 
@@ -93,7 +94,7 @@ class Layers:
             for inner, inner_value in value.items():
                 if (
                     "." in str(inner)
-                    and not key.endswith(("columns", "llfr_weights"))
+                    and not key.endswith(("columns", "llfr_weights", "volatility"))
                     and not _is(_LAPSE_RATES, key)
                 ):
                     raise InputError(

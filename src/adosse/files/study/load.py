@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from adosse.analyses.study import Provenance, Reading, Study
+from adosse.analyses.study import Provenance, Study
 from adosse.errors import InputError, Problems
 from adosse.files.curves import read_curves
 from adosse.files.schema.curve import CurveSettings
@@ -15,10 +15,8 @@ from adosse.files.study import review
 from adosse.files.study.fund import FundBuilder, attempt
 from adosse.files.study.inputs import Inputs, located, read_inputs, valid
 from adosse.files.study.layers import Layers, study_file
-from adosse.files.study.market import build_economy, build_sampling
+from adosse.files.study.market import build_market
 from adosse.files.study.solvency import build_regime, build_terms
-from adosse.files.tables.source import TableSource
-from adosse.files.text import Content
 from adosse.files.validation import explain
 from adosse.solvency.curves import curves_under, first_adjustment
 from adosse.solvency.terms import ManagedFund
@@ -50,8 +48,8 @@ def _validate(model: type[_M], keys: dict[str, Any], layers: Layers, problems: P
 
 def _fund_layers(layers: Layers, problems: Problems) -> dict[str, Layers]:
     funds = layers.keys.get("funds")
-    if funds is None:
-        return {_ONLY_FUND: layers}
+    if funds is None:  # a study with no fund serves for its scenarios alone
+        return {_ONLY_FUND: layers} if layers.keys.keys() & FundFile.model_fields else {}
     if not (isinstance(funds, dict) and funds and all(isinstance(fund, dict) for fund in funds.values())):
         problems.append(
             layers.problem("funds", "this must hold a section for each fund", "Write [funds.NAME].")
@@ -77,16 +75,6 @@ def _read_funds(layers: Layers, problems: Problems) -> dict[str, _FundSource]:
     return sources
 
 
-def _swaptions(layers: Layers) -> tuple[Reading, ...]:
-    key = "calibration.swaptions"
-    source = valid(TableSource.model_validate, layers.get(key))
-    if source is None:
-        return ()
-    content = Content.read(Path(located(layers, key, source).file))
-    note = "kept with the study; the rate model takes its parameters from [scenarios.rates]"
-    return (Reading("swaptions", content.name, content.sha256, (note,)),)
-
-
 def _check_funds(
     settings: StudyFile, sources: dict[str, _FundSource], layers: Layers, problems: Problems
 ) -> None:
@@ -106,7 +94,7 @@ def _resolved(settings: StudyFile, sources: dict[str, _FundSource], layers: Laye
         name: source.settings.model_dump(mode="json") for name, source in sources.items() if source.settings
     }
     return settings.model_dump(mode="json") | (
-        {"funds": funds} if "funds" in layers.keys else funds[_ONLY_FUND]
+        {"funds": funds} if "funds" in layers.keys else funds.get(_ONLY_FUND, {})
     )
 
 
@@ -116,37 +104,38 @@ def load_study(path: Path, overrides: Mapping[str, Any]) -> Study:
     settings = _validate(StudyFile, keys, layers, problems)
     named_curve = valid(CurveSettings.model_validate, layers.get("curve"))
     curve = attempt(problems, lambda: named_curve and read_curves(located(layers, "curve", named_curve)))
-    sources, swaptions = _read_funds(layers, problems), attempt(problems, lambda: _swaptions(layers))
+    sources = _read_funds(layers, problems)
     if settings is None:
         raise InputError(*dict.fromkeys(problems))
 
     day, curves = settings.valuation_date, None
-    economy = attempt(problems, lambda: build_economy(settings.scenarios, layers))
-    sampling = attempt(problems, lambda: build_sampling(settings.scenarios, layers))
     terms = attempt(problems, lambda: build_terms(settings, layers))
     regime, regime_files = attempt(problems, lambda: build_regime(settings, layers)) or (None, ())
     if curve and regime and terms:
         adjustment = first_adjustment(curve.source, terms.spreads, regime, day)
         curves = attempt(problems, lambda: curves_under(curve.source, regime, day, adjustment))
+    built = attempt(problems, lambda: build_market(settings, curve.source if curve else None, curves, layers))
     _check_funds(settings, sources, layers, problems)
     funds: list[ManagedFund] = []
     warnings: list[str] = []
     for name, (own, keys_of_fund, inputs) in sources.items():
-        builder = keys_of_fund and FundBuilder(name, settings, keys_of_fund, inputs, own)
-        managed = builder and builder.build(curves.valuation if curves else None, economy, problems)
+        builder = keys_of_fund and FundBuilder(
+            name, settings, keys_of_fund, inputs, own, built.market if built else None
+        )
+        managed = builder and builder.build(curves.valuation if curves else None, problems)
         if managed and keys_of_fund and curves and not problems:
             funds.append(managed)
             found = review.fund_warnings(keys_of_fund, inputs, managed, curves.valuation)
             warnings += [f"fund {name}: " * (len(sources) > 1) + warning for warning in found]
-    if problems or not (curve and curves and economy and sampling and terms and regime):
+    if problems or not (curve and curves and built and terms and regime):
         raise InputError(*dict.fromkeys(problems))
 
     of_funds = (reading for source in sources.values() for reading in review.readings(source.inputs))
     readings = tuple(
-        dict.fromkeys((*layers.readings, *regime_files, curve.reading, *of_funds, *(swaptions or ())))
+        dict.fromkeys((*layers.readings, *regime_files, curve.reading, *of_funds, *built.readings))
     )
     of_files = (warning for reading in readings for warning in reading.warnings)
-    resolved = _resolved(settings, sources, layers)
+    resolved = _resolved(settings.model_copy(update={"scenarios": built.settings}), sources, layers)
     resolved["solvency"]["regime"] = settings.solvency.regime or regime.name
     return Study(
         name=settings.name or layers.file.stem,
@@ -155,13 +144,13 @@ def load_study(path: Path, overrides: Mapping[str, Any]) -> Study:
         warnings=(
             *layers.hidden_overrides(),
             *of_files,
+            *built.warnings,
             *review.study_warnings(settings, curve, funds),
             *warnings,
         ),
         curve_source=curve.source,
         curves=curves,
-        economy=economy,
-        sampling=sampling,
+        market=built.market,
         funds=tuple(funds),
         regime=regime,
         terms=terms,

@@ -50,9 +50,16 @@ def study_warnings(settings: StudyFile, curve: CurveFile, funds: list[ManagedFun
     holds_equity = any(
         kind.risk == "equity" for managed in funds for kind in managed.fund.assets.classes.values()
     )
+    on_swaps = any(tenor > 1 for managed in funds for tenor in managed.fund.assets.bonds.tenors)
+    if on_swaps and settings.scenarios.file and not settings.scenarios.rates:
+        yield "CMS coupons have no convexity today, since [scenarios.rates] does not give the file's model"
     if holds_equity and settings.solvency.symmetric_adjustment is None:
         yield "solvency.symmetric_adjustment is not given, and is taken as 0"
-    if settings.solvency.earned_premiums is None and "operational" not in settings.solvency.leave_out:
+    if (
+        funds
+        and settings.solvency.earned_premiums is None
+        and "operational" not in settings.solvency.leave_out
+    ):
         yield "solvency.earned_premiums is not given, so operational risk rests on provisions alone"
     if settings.value.premiums in ("free", "new_business"):
         yield "premiums beyond the contract boundary are counted, so these are not Solvency II figures"

@@ -1,8 +1,8 @@
 """Finding the header row, and which heading is which column."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 from adosse.errors import InputError, Problem, Problems, suggest
 from adosse.files.tables.cells import as_text
@@ -15,7 +15,8 @@ from adosse.files.text import fold
 _WITH_UNIT = re.compile(
     r"(.*?)[\s_]*(?:[(\[]\s*(?:en |in )?([^()\[\]]+?)\s*[)\]]|(?:\ben |\bin )?(%|‰|\b[km]?€|€))"
 )
-_YEAR = re.compile(r"(?:gen|g)?((?:18|19|20|21)\d\d)")
+# The column, if any, that a heading stands for when it names none of a fixed list. It takes the position too.
+MoreColumns = Callable[[int, str], Column | None]
 
 
 @dataclass(frozen=True)
@@ -41,12 +42,12 @@ def _split_unit(text: str) -> tuple[str, Unit | None]:
 
 
 class HeaderFinder:
-    """With `yearly`, each heading that is a year is one more column of that kind, named after the year."""
-
-    def __init__(self, columns: Sequence[Column], source: TableSource, yearly: Column | None = None) -> None:
-        self._columns = {column.name: column for column in columns}
-        self._source = source
-        self._yearly = yearly
+    def __init__(
+        self, columns: Sequence[Column], source: TableSource, more: MoreColumns | None = None
+    ) -> None:
+        named = [more(-1, name) for name in (*source.columns, *source.units)] if more else []
+        self._columns = {column.name: column for column in (*columns, *filter(None, named))}
+        self._source, self._more = source, more
         for name in (*source.columns, *source.units):
             if name not in self._columns:
                 message = "the study gives a heading or a unit for a column that this table does not have"
@@ -59,12 +60,12 @@ class HeaderFinder:
         text = as_text(cell)
         name, unit = _split_unit(text)
         column = self._known.get(fold(name)) or self._known.get(fold(text))
-        if column is None and self._yearly and (year := _YEAR.fullmatch(fold(text))):
-            column = replace(self._yearly, name=year[1])
+        if column is None and self._more:
+            column = self._more(position, text[: len(name)])
         return None if column is None else Heading(column, position, text, unit)
 
     def score(self, row: Row) -> int:
-        """How many of the expected columns this row names. Years beside them count as one more."""
+        """How many of the expected columns this row names. Others beside them count as one more."""
         found = (self._recognise(position, cell) for position, cell in enumerate(row))
         names = {heading.column.name for heading in found if heading}
         known = len(names & self._columns.keys())

@@ -11,6 +11,7 @@ Kind = Literal["amount", "rate", "years", "number"]
 class Unit:
     kind: Kind
     exponent: int  # of ten; applied to the digits, so that 3,35 % is the very float 0.0335
+    per: float = 1.0  # a divisor
 
 
 UNITS = {
@@ -22,6 +23,9 @@ UNITS = {
     **dict.fromkeys(("k€", "keur"), Unit("amount", 3)),
     **dict.fromkeys(("m€", "meur"), Unit("amount", 6)),
     **dict.fromkeys(("y", "year", "years", "an", "ans", "annees", "années"), Unit("years", 0)),
+    **dict.fromkeys(("m", "mois", "month", "months"), Unit("years", 0, 12)),
+    "w": Unit("years", 0, 365 / 7),
+    **dict.fromkeys(("d", "j"), Unit("years", 0, 365)),
 }
 
 _SIGNS = str.maketrans(
@@ -54,7 +58,9 @@ class Written:
 
     def value(self, digits: str, default_unit: Unit | None = None) -> float:
         unit = self.unit or default_unit
-        return float(f"{digits}e{self.exponent + (unit.exponent if unit else 0)}")
+        return float(f"{digits}e{self.exponent + (unit.exponent if unit else 0)}") / (
+            unit.per if unit else 1.0
+        )
 
 
 def _under(mark: str, digits: str, may_group: bool) -> str | None:

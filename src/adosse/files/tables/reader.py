@@ -10,7 +10,7 @@ from adosse.files.tables.columns import Column
 from adosse.files.tables.dates import Order
 from adosse.files.tables.faults import Faults
 from adosse.files.tables.grid import HEADER_SEARCH_ROWS, Grid, open_grids
-from adosse.files.tables.header import Header, HeaderFinder
+from adosse.files.tables.header import Header, HeaderFinder, MoreColumns
 from adosse.files.tables.numbers import UNITS, Unit
 from adosse.files.tables.records import find_records
 from adosse.files.tables.source import TableSource
@@ -22,7 +22,7 @@ from adosse.files.text import Content, fold
 def read_tables(
     source: TableSource,
     columns: Sequence[Column],
-    yearly: Column | None = None,
+    more: MoreColumns | None = None,
     content: Content | None = None,
     labels: Sequence[str] = (),
 ) -> list[Table]:
@@ -31,7 +31,7 @@ def read_tables(
     `labels` names columns of any kind to be kept as text too, where the file has them.
     """
     content = content or Content.read(Path(source.file))
-    finder = HeaderFinder(columns, source, yearly)
+    finder = HeaderFinder(columns, source, more)
     found, refusals = [], []
     for grid in open_grids(content, source.sheet, finder.score):
         try:
@@ -44,9 +44,13 @@ def read_tables(
 
 
 def read_table(
-    source: TableSource, columns: Sequence[Column], content: Content | None = None, labels: Sequence[str] = ()
+    source: TableSource,
+    columns: Sequence[Column],
+    content: Content | None = None,
+    labels: Sequence[str] = (),
+    more: MoreColumns | None = None,
 ) -> Table:
-    tables = read_tables(source, columns, content=content, labels=labels)
+    tables = read_tables(source, columns, more, content, labels)
     if len(tables) > 1:
         raise several_sheets(tables)
     return tables[0]
@@ -155,8 +159,8 @@ class _Body:
     def _warnings(self, labels: Sequence[str]) -> list[str]:
         warnings = [
             f'column "{reader.heading.text}" has {reader.empty_cells} empty cell(s), left at the default'
-            for name, reader in self._readers.items()
-            if reader.empty_cells and not (name.isdigit() or reader.heading.column.sparse)
+            for reader in self._readers.values()
+            if reader.empty_cells and not reader.heading.column.sparse
         ]
         unused = [name for name in self._header.ignored if fold(name) not in map(fold, labels)]
         return warnings + [f"columns not used: {', '.join(unused)}"] * bool(unused)

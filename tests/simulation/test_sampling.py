@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from adosse.scenarios import sobol
-from adosse.scenarios.estimates import BatchSums
-from adosse.scenarios.sampling import Sampling
+from adosse.simulation import sobol
+from adosse.simulation.estimates import BatchSums
+from adosse.simulation.sampling import Sampling
 
 
 def test_unscrambled_points_are_scipys():

@@ -8,8 +8,7 @@ import numpy as np
 
 from adosse.arrays import Floats, Ints
 from adosse.market.curve import Curve
-
-LONG_TERM = 10  # the term, in years, of the long rate that policyholders watch
+from adosse.models.rates import LONG_TERM
 
 # "certain" is the one scenario in which every asset earns the forward rate.
 Measure = Literal["risk_neutral", "certain", "real_world"]

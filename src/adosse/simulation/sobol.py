@@ -17,7 +17,7 @@ DIMENSIONS = 64
 @cache
 def _directions(bits: int) -> Ints:
     """Shape [digit of the point's number, dimension], as fractions of 2^bits."""
-    table = (files("adosse.scenarios") / "sobol_directions.txt").read_text(encoding="utf-8")
+    table = (files("adosse.simulation") / "sobol_directions.txt").read_text(encoding="utf-8")
     columns = [[1] * bits]
     for row in table.splitlines():
         if row.startswith("#"):

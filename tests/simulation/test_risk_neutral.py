@@ -9,21 +9,22 @@ import QuantLib as ql
 from adosse.market.curve import TabulatedCurve
 from adosse.models.economy import Economy
 from adosse.models.g2pp import G2pp
+from adosse.models.indices import Index
 from adosse.models.term_volatility import TermVolatility
-from adosse.scenarios.martingale import martingale_tests, sum_deflated_prices
-from adosse.scenarios.risk_neutral import RiskNeutralScenarios
-from adosse.scenarios.sampling import Sampling
+from adosse.simulation.generated import GeneratedScenarios
+from adosse.simulation.martingale import martingale_tests, sum_deflated_prices
+from adosse.simulation.sampling import Sampling
 
 FLAT = TabulatedCurve(np.ones(1), np.array([0.02]), 0.02)
 STEEP = TabulatedCurve(np.array([1.0, 20]), np.array([-0.005, 0.03]), 0.04)
 RATES = G2pp(0.5, 0.05, 0.012, 0.009, -0.7)
 CORRELATION = np.array([[1, -0.7, 0.3], [-0.7, 1, 0.1], [0.3, 0.1, 1]])
-ECONOMY = Economy(RATES, {"equity": TermVolatility(0.11, 0.17, 1.24)}, CORRELATION)
+ECONOMY = Economy(RATES, {"equity": Index(TermVolatility(0.11, 0.17, 1.24))}, CORRELATION)
 HORIZON = 20
 
 
 def scenarios(method="sobol", count=2048, curve=FLAT, economy=ECONOMY):
-    return RiskNeutralScenarios(curve, economy, HORIZON, Sampling(count, 7, method))
+    return GeneratedScenarios(curve, economy, HORIZON, Sampling(count, 7, method))
 
 
 def whole(scenario_set):
@@ -48,7 +49,9 @@ def test_a_bond_option_is_worth_quantlibs_price(method, tolerance):
 
 
 def test_an_equity_call_is_worth_blacks_price_under_certain_rates():
-    economy = Economy(replace(RATES, sigma=0, eta=0), {"equity": TermVolatility(0.2, 0.2, 1)}, CORRELATION)
+    economy = Economy(
+        replace(RATES, sigma=0, eta=0), {"equity": Index(TermVolatility(0.2, 0.2, 1))}, CORRELATION
+    )
     years = whole(scenarios(count=32_768, economy=economy)).years[:5]
     price = np.mean(
         years[-1].deflator * np.maximum(np.prod([year.growth[0] for year in years], axis=0) - 1, 0)

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import stdtrit
 
 from adosse.arrays import Floats
-from adosse.scenarios.block import Block, ScenarioSet
-from adosse.scenarios.estimates import BatchSums
+from adosse.simulation.block import Block, ScenarioSet
+from adosse.simulation.estimates import BatchSums
 
 BOND_TERMS = (5, 10, 20)
 BAND_LEVEL = 0.95

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from adosse.arrays import Floats, Ints
-from adosse.scenarios import sobol
+from adosse.simulation import sobol
 
 Method = Literal["sobol", "plain", "antithetic"]
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from adosse.arrays import Ints
 from adosse.market.curve import Curve
-from adosse.scenarios.block import LONG_TERM, Block, Measure, Year
+from adosse.models.rates import LONG_TERM
+from adosse.simulation.block import Block, Measure, Year
 
 
 @dataclass(frozen=True)

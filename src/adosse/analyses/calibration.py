@@ -1,0 +1,193 @@
+"""Which parameters fit the market, or its history?"""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from adosse.analyses.result import Result, heading
+from adosse.analyses.study import Study
+from adosse.arrays import Floats
+from adosse.calibration.equity import IndexFit, fit_index
+from adosse.calibration.history import estimate
+from adosse.calibration.inputs import Surface
+from adosse.calibration.rates import BOUNDS, RateFit, fit_rates
+from adosse.errors import InputError, Problem
+from adosse.models.g2pp import G2pp
+from adosse.projection.workers import Workers
+
+
+def _errors(errors: Floats, suffix: str = "") -> dict[str, float | None]:
+    return {
+        f"mean_abs_error{suffix}": float(np.abs(errors).mean()) if len(errors) else None,
+        f"rms_error{suffix}": float(np.sqrt(np.mean(errors**2))) if len(errors) else None,
+    }
+
+
+def _figures(fit: RateFit) -> dict[str, Any]:
+    inside, outside = fit.errors[fit.in_sample], fit.errors[~fit.in_sample]
+    return {
+        "quotes": len(inside),
+        **_errors(inside),
+        "quotes_out_of_sample": len(outside),
+        **_errors(outside, "_out_of_sample"),
+    }
+
+
+def _variant(surface: Surface, fit: RateFit) -> dict[str, Any]:
+    choices = {
+        name: getattr(surface.choices, name)
+        for name in ("model", "sample", "error", "distance", "optimiser", "starts")
+    }
+    parameters = dict.fromkeys(BOUNDS) | fit.parameters
+    return {
+        "name": surface.name,
+        "date": surface.date.isoformat(),
+        **choices,
+        **_figures(fit),
+        **parameters,
+        "seconds": fit.seconds,
+    }
+
+
+def _quotes(surface: Surface, fit: RateFit) -> pd.DataFrame:
+    options = fit.options
+    kinds = np.array([["receiver", "payer"], ["floor", "cap"]])[
+        options.stripped.astype(int), options.payer.astype(int)
+    ]
+    return pd.DataFrame(
+        {
+            "variant": surface.name,
+            "instrument": kinds,
+            "expiry": options.expiry,
+            "tenor": options.tenor,
+            "strike": fit.legs.strikes,
+            "in_sample": fit.in_sample,
+            "market_price": fit.market,
+            "model_price": fit.prices,
+            "relative_error": fit.errors,
+            "market_volatility": fit.legs.normal_volatilities(fit.market),
+            "model_volatility": fit.legs.normal_volatilities(fit.prices),
+        }
+    )
+
+
+def _fit_indices(study: Study, fitted: G2pp | None) -> dict[str, IndexFit]:
+    economy, inputs = study.market.economy, study.market.calibration
+    rates, drivers, fits = fitted or economy.rates, len(economy.rates.driver_correlation()), {}
+    for name, quotes in inputs.implied.items():
+        if not isinstance(rates, G2pp):
+            message = "implied volatilities are fitted under G2++ or Hull-White"
+            raise InputError(
+                Problem(
+                    message,
+                    "Name calibration.swaptions, or change the rate model.",
+                    key=f"calibration.indices.{name}",
+                )
+            )
+        names = list(economy.indices)
+        correlations = (
+            economy.correlation[drivers + names.index(name), :drivers] if name in names else np.zeros(1)
+        )
+        fits[name] = fit_index(
+            quotes, rates, np.resize(correlations, 2), inputs.models.get(f"indices.{name}") == "black_scholes"
+        )
+    return fits
+
+
+def _history(study: Study, warnings: list[str]) -> dict[str, dict[str, Any]] | None:
+    """Every series that the history has, under the study's model for it or else the usual one."""
+    inputs = study.market.calibration
+    if inputs.history is None:
+        return None
+    models = {
+        f"indices.{name[6:]}": "black_scholes" for name in inputs.history.levels if name.startswith("index_")
+    }
+    models = {"rates": "vasicek", **models, "inflation": "", "spreads": ""}
+    models |= {
+        section: model for section, model in inputs.models.items() if model not in ("g2pp", "hull_white")
+    }
+    found = {}
+    for section, model in models.items():
+        try:
+            estimated = estimate(inputs.history, section, model)
+        except ValueError as error:
+            warnings.append(f"{section} could not be estimated: {error}")
+            continue
+        if estimated:
+            by_text = {
+                name: {str(key): each for key, each in value.items()} if isinstance(value, dict) else value
+                for name, value in estimated.parameters.items()
+            }
+            found[section] = (
+                {"model": "black_scholes" if model == "term_volatility" else model} if model else {}
+            ) | by_text
+    return found
+
+
+def calibrate(study: Study, workers: Workers) -> Result:
+    inputs = study.market.calibration
+    surfaces = [*([inputs.base] if inputs.base else []), *inputs.variants]
+    if not (surfaces or inputs.implied or inputs.history):
+        raise InputError(
+            Problem(
+                "there is nothing to calibrate on", "Name swaptions, indices or a history.", key="calibration"
+            )
+        )
+    tasks = [partial(fit_rates, surface.quotes, surface.curve, surface.choices) for surface in surfaces]
+    fits = list(workers.run("Calibrating", tasks, "in turn"))  # side by side, their times would not compare
+    indices, variants = (
+        _fit_indices(study, fits[0].model if fits else None),
+        list(map(_variant, surfaces, fits)),
+    )
+    named: list[tuple[str, RateFit | IndexFit]] = [
+        *zip((surface.name for surface in surfaces), fits, strict=True),
+        *indices.items(),
+    ]
+    warnings = [warning for warning in study.warnings if not warning.startswith("calibration of")]
+    warnings += [
+        f"calibration of {'rates' if name == 'base' else name}: {warning}"
+        for name, fit in named
+        for warning in fit.warnings
+    ]
+    history = _history(study, warnings)
+    of_history = dict((history or {}).get("rates", {}))
+    summary = {
+        **heading(study, "calibrate"),
+        "model": surfaces[0].choices.model if fits else of_history.pop("model", None),
+        "parameters": fits[0].parameters if fits else of_history or None,
+        **(_figures(fits[0]) if fits else {"quotes": 0, **_errors(np.zeros(0))}),
+        "variants": variants,
+        "indices": {
+            name: {"parameters": fit.parameters, **_errors(fit.volatilities - fit.quotes.volatilities)}
+            for name, fit in indices.items()
+        },
+        "history": history,
+        "tests": [],
+        "warnings": warnings,
+    }
+    tables = (
+        {
+            "variants": pd.DataFrame(variants),
+            "quotes": pd.concat(map(_quotes, surfaces, fits), ignore_index=True),
+        }
+        if fits
+        else {}
+    )
+    frames = [
+        pd.DataFrame(
+            {
+                "index": name,
+                "maturity": fit.quotes.maturities,
+                "market_volatility": fit.quotes.volatilities,
+                "model_volatility": fit.volatilities,
+            }
+        )
+        for name, fit in indices.items()
+    ]
+    return Result(
+        summary,
+        tables | ({"implied_volatilities": pd.concat(frames, ignore_index=True)} if frames else {}),
+        study,
+    )

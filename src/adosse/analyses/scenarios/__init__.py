@@ -1,0 +1,1 @@
+"""A set of scenarios, with the evidence that it is sound."""

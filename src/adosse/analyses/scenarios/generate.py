@@ -1,0 +1,93 @@
+"""A study's scenarios, with their validation."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from adosse.analyses import scenario_set
+from adosse.analyses.martingales import martingale_table, run_martingale_tests
+from adosse.analyses.result import Result, heading
+from adosse.analyses.scenarios import moments, repricing, tables
+from adosse.analyses.scenarios.evidence import Evidence
+from adosse.analyses.scenarios.reduction import reduction_errors
+from adosse.analyses.study import Study
+from adosse.errors import InputError, Problem
+from adosse.projection.workers import Workers, single_threaded
+from adosse.simulation.paths import Paths, PathSource
+from adosse.simulation.stored import quantile_means
+
+_MOST_RATES = 3e8  # that are held in memory at once: 2.4 GB, and as much again for the table
+
+
+def _validate(
+    study: Study, source: PathSource, paths: Paths, workers: Workers
+) -> tuple[dict[str, bool], dict[str, pd.DataFrame]]:
+    sizes, verdicts, found = source.batch_sizes, dict[str, bool](), {}
+    evidence = Evidence(len(sizes))
+    moments.add_second_moments(evidence, paths, study, sizes)
+    if source.measure == "real_world":
+        moments.add_real_world_means(evidence, paths, study, sizes)
+    else:
+        martingales = run_martingale_tests(source, study.market.economy, workers)
+        verdicts |= {f"martingale_{test.name}": test.passed for test in martingales}
+        found["martingale_tests"] = martingale_table(martingales)
+        for name, reprice in (("swaptions", repricing.swaptions), ("index_options", repricing.index_options)):
+            if (table := reprice(paths, study, source.curve, sizes)) is not None:
+                verdicts |= repricing.verdicts(name, table, study.market.tolerance, len(sizes))
+                found[name] = table
+    return verdicts | evidence.verdicts(), found | {"moments": evidence.table()}
+
+
+def _rms_errors(found: dict[str, pd.DataFrame]) -> dict[str, Any]:
+    errors = {
+        name: found[name]["relative_error"].dropna() if name in found else ()
+        for name in ("swaptions", "index_options")
+    }
+    return {
+        name: float(np.sqrt(np.mean(np.square(each)))) if len(each) else None for name, each in errors.items()
+    }
+
+
+def generate(study: Study, workers: Workers, reduce_to: int | None = None) -> Result:
+    """The tests see the scenarios before any matching or reduction, which would decide them."""
+    raw, needed = scenario_set.raw_scenarios(study), scenario_set.longest_term(study)
+    count, terms = int(raw.batch_sizes.sum()), study.market.terms or needed
+    longest = max(terms, needed)
+    if count * (study.horizon + 1) * longest * (2 if study.market.economy.inflation else 1) > _MOST_RATES:
+        raise InputError(
+            Problem(
+                "this set is too large to hold",
+                "Ask for fewer, with several seeds.",
+                key="scenarios.count",
+                value=str(count),
+            )
+        )
+    if reduce_to is not None and not 2 <= reduce_to <= count:
+        raise InputError(
+            Problem(f"this must be between 2 and {count}", "Try 21.", key="reduce_to", value=str(reduce_to))
+        )
+    paths = single_threaded(lambda: raw.whole(longest))
+    verdicts, found = _validate(study, raw, paths, workers)
+    found["convergence"] = tables.convergence(paths, raw)
+    source, sizes, reduction = scenario_set.matched(study, raw), raw.batch_sizes, None
+    if source is not raw:
+        paths = single_threaded(lambda: source.whole(longest))
+    found["fans"] = tables.fans(paths)
+    if reduce_to:
+        full, paths, sizes = paths, quantile_means(paths, reduce_to), np.ones(reduce_to, np.int64)
+        reduction = reduction_errors(study, source, full, paths, workers)
+        found["reduction"] = pd.DataFrame(reduction)
+    if study.market.repair:
+        found["correlation_repair"] = tables.repairs(study.market.repair)
+    summary = {
+        **heading(study, "scenarios"),
+        "scenarios": scenario_set.describe(study, raw) | {"terms": terms, "reduced_to": reduce_to},
+        "rms_errors": _rms_errors(found),
+        "reduction": reduction,
+        "tests": [{"name": name, "passed": passed} for name, passed in verdicts.items()],
+        "warnings": list(study.warnings),
+    }
+    return Result(
+        summary, found | {"scenarios": tables.scenario_table(paths, raw.measure, sizes, terms)}, study
+    )

@@ -1,0 +1,157 @@
+"""G2++ or Hull-White fitted to swaptions, caps and floors."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from adosse.arrays import Flags, Floats, Frozen
+from adosse.calibration.search import Box, Optimiser, descend, distance, doubts
+from adosse.errors import InputError, Problem
+from adosse.market.curve import Curve
+from adosse.market.options import Convention, RateOptions, Swaptions
+from adosse.models.g2pp import G2pp
+from adosse.models.pricing import option_prices
+
+BOUNDS = {"a": (0.0, 3.0), "b": (0.0, 3.0), "sigma": (0.0, 0.2), "eta": (0.0, 0.2), "rho": (-1.0, 1.0)}
+# Starts are drawn where fitted parameters usually lie; the search is then free within the bounds.
+_USUAL = {"a": (0.05, 1.5), "b": (0.0, 0.2), "sigma": (0.003, 0.03), "eta": (0.003, 0.02), "rho": (-1.0, 0.3)}
+_QUOTE_NOISE = 0.01
+_WORTHLESS = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Quotes(Frozen):
+    options: RateOptions
+    values: Floats
+    convention: Convention
+    shift: Floats  # of Black's formula
+    weights: Floats
+
+
+@dataclass(frozen=True)
+class Choices:
+    model: Literal["g2pp", "hull_white"] = "g2pp"
+    sample: Literal["full", "diagonal", "co_terminal", "range"] = "full"
+    total_maturity: tuple[float, float] = (0.0, np.inf)  # for those last two
+    error: Literal["relative", "absolute"] = "relative"
+    distance: Literal["squared", "absolute"] = "squared"
+    optimiser: Optimiser = "levenberg_marquardt"
+    starts: int = 16
+    seed: int = 0
+    polish: bool = True
+    bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+
+    @property
+    def names(self) -> list[str]:
+        return list(BOUNDS) if self.model == "g2pp" else ["a", "sigma"]
+
+    def model_of(self, parameters: Floats) -> G2pp:
+        return G2pp(*parameters.tolist()) if self.model == "g2pp" else G2pp.hull_white(*parameters.tolist())
+
+    def selects(self, options: RateOptions) -> Flags:
+        if self.sample == "diagonal":
+            return np.isclose(options.expiry, options.tenor)
+        total, (low, high) = options.expiry + options.tenor, self.total_maturity
+        result: Flags = (total > low - 1e-9) & (total < high + 1e-9)
+        return result
+
+
+@dataclass(frozen=True, eq=False)
+class RateFit:
+    """Arrays cover every quote that has a price, in or out of the sample."""
+
+    model: G2pp
+    parameters: dict[str, float]
+    options: RateOptions
+    legs: Swaptions
+    market: Floats
+    prices: Floats  # by the exact formula
+    in_sample: Flags
+    seconds: float
+    warnings: list[str]
+
+    @property
+    def errors(self) -> Floats:
+        return self.prices / self.market - 1
+
+
+def priced(quotes: Quotes, curve: Curve) -> tuple[Flags, Floats]:
+    """Which quotes give a price on this curve, and those prices."""
+    prices = Swaptions(quotes.options, curve).prices(quotes.values, quotes.convention, quotes.shift)
+    usable = np.nan_to_num(prices) > _WORTHLESS
+    return usable, prices[usable]
+
+
+def _starts(box: Box, choices: Choices) -> list[Floats]:
+    """A Latin hypercube over the usual values, or over the bounds where those lie outside."""
+    low, high = (box.point(end) for end in np.array([_USUAL[name] for name in box.names]).T)
+    low, high = np.where(high > low, low, 0.0), np.where(high > low, high, 1.0)
+    rng, count = np.random.default_rng(choices.seed), choices.starts
+    cells = np.array([rng.permutation(count) for _ in box.names]).T
+    return list(low + (high - low) * (cells + rng.random(cells.shape)) / count)
+
+
+def _fastest_first(parameters: Floats, box: Box) -> Floats:
+    """The two factors can be swapped; the one that reverts faster is x, where the bounds allow."""
+    if len(parameters) < len(BOUNDS) or parameters[0] >= parameters[1]:
+        return parameters
+    swapped = parameters[[1, 0, 3, 2, 4]]
+    return swapped if ((swapped >= box.low) & (swapped <= box.high)).all() else parameters
+
+
+def fit_rates(quotes: Quotes, curve: Curve, choices: Choices) -> RateFit:
+    """Many starts on the approximation, then the best of them again on the exact formula."""
+    began, (usable, market) = time.perf_counter(), priced(quotes, curve)
+    options, box = (
+        quotes.options[usable],
+        Box({name: (BOUNDS | dict(choices.bounds))[name] for name in choices.names}),
+    )
+    chosen = choices.selects(options) & (quotes.weights[usable] > 0)
+    if not chosen.any():
+        raise InputError(
+            Problem(
+                "no quote with a price is in the sample",
+                "Check the sample, the weights and the kind of quote.",
+                key="calibration",
+            )
+        )
+    legs, targets, squared = Swaptions(options[chosen], curve), market[chosen], choices.distance == "squared"
+    weights = quotes.weights[usable][chosen] / quotes.weights[usable][chosen].mean()
+    scale = weights ** (0.5 if squared else 1.0) / (
+        targets if choices.error == "relative" else targets.mean()
+    )
+
+    def errors(parameters: Floats, exact: bool = False) -> Floats:
+        result: Floats = scale * (option_prices(choices.model_of(parameters), legs, exact) - targets)
+        return result
+
+    def search(start: Floats, exact: bool, tolerance: float) -> Floats:
+        return descend(
+            lambda point: errors(box.parameters(point), exact), start, choices.optimiser, squared, tolerance
+        )
+
+    ends = [search(start, False, 1e-5) for start in _starts(box, choices)]
+    best = min(ends, key=lambda point: distance(errors(box.parameters(point)), squared))
+    parameters = _fastest_first(box.parameters(search(best, choices.polish, 1e-8)), box)
+    model, every = choices.model_of(parameters), Swaptions(options, curve)
+    warnings = doubts(errors, box, parameters, _QUOTE_NOISE)
+    if not usable.all():
+        warnings.append(
+            f"{(~usable).sum()} quote(s) give no price on this curve, as Black's do at negative "
+            "rates, and are left out"
+        )
+    named = dict(zip(box.names, parameters.tolist(), strict=True))
+    return RateFit(
+        model,
+        named,
+        options,
+        every,
+        market,
+        option_prices(model, every),
+        chosen,
+        time.perf_counter() - began,
+        warnings,
+    )

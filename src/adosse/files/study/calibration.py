@@ -1,0 +1,100 @@
+"""What a study gives to calibrate on, from its keys."""
+
+from datetime import date
+from typing import Any
+
+from pydantic import ValidationError
+
+from adosse.analyses.study import Reading
+from adosse.calibration.inputs import CalibrationInputs, Surface
+from adosse.calibration.rates import Choices
+from adosse.errors import InputError, Problems
+from adosse.files.curves import read_curves
+from adosse.files.quotes import read_history, read_implied_volatilities, read_quotes
+from adosse.files.schema.calibration import Variant
+from adosse.files.schema.curve import CurveSettings
+from adosse.files.schema.study import StudyFile
+from adosse.files.study.inputs import located
+from adosse.files.study.layers import Layers
+from adosse.files.validation import explain
+from adosse.market.curve import Curve
+
+_CHOICES = {"sample", "error", "distance", "optimiser", "starts", "seed", "polish", "bounds"}
+
+
+class CalibrationReader:
+    def __init__(self, settings: StudyFile, layers: Layers, curve: Curve) -> None:
+        self._settings, self._layers, self._curve = settings, layers, curve
+        self.readings: list[Reading] = []
+
+    def _own_curve(self, keys: dict[str, Any], key: str) -> tuple[Curve, date | None]:
+        try:
+            given = CurveSettings.model_validate(self._layers.get("curve") | keys)
+        except ValidationError as error:
+            raise InputError(
+                *explain(error, CurveSettings, lambda _: self._layers.origin(key), f"{key}.{{}}".format)
+            ) from None
+        found = read_curves(located(self._layers, key if "file" in keys else "curve", given))
+        self.readings.append(found.reading)
+        return found.source.given.valuation, found.date
+
+    def _choices(self, given: Variant, key: str) -> Choices:
+        rates, total = self._settings.scenarios.rates, given.total_maturity
+        limited = given.sample in ("co_terminal", "range")
+        if limited and (
+            total is None or (total[0] == total[1]) != (given.sample == "co_terminal") or total[0] > total[1]
+        ):
+            remedy = "Give one number of years for co_terminal, and [least, most] for range."
+            raise InputError(
+                self._layers.problem(f"{key}.total_maturity", "this does not suit the sample", remedy)
+            )
+        model = given.model or ("hull_white" if rates and rates.model == "hull_white" else "g2pp")
+        limits: dict[str, Any] = {"total_maturity": total} if limited else {}
+        return Choices(model=model, **given.model_dump(include=_CHOICES), **limits)
+
+    def _surface(self, name: str, variant: Variant | None) -> Surface:
+        own, key = (
+            (variant.model_fields_set, f"calibration.variants.{name}") if variant else (set(), "calibration")
+        )
+        given = self._settings.calibration.model_copy(
+            update={field: getattr(variant, field) for field in own}
+        )
+        at = {
+            field: f"{key if field in own else 'calibration'}.{field}"
+            for field in ("swaptions", "weights", "curve")
+        }
+        if given.swaptions is None:
+            raise InputError(
+                self._layers.problem(f"{key}.swaptions", "this key is missing", "Name the quotes.")
+            )
+        weights = given.weights and located(self._layers, at["weights"], given.weights)
+        source = located(self._layers, at["swaptions"], given.swaptions)
+        quotes, readings = read_quotes(source, given.quote, given.shift, given.frequency, weights)
+        self.readings += readings
+        curve, day = self._own_curve(given.curve, at["curve"]) if given.curve else (self._curve, None)
+        return Surface(
+            name, given.date or day or self._settings.valuation_date, quotes, curve, self._choices(given, key)
+        )
+
+    def read(self) -> CalibrationInputs:
+        given, scenarios, problems = self._settings.calibration, self._settings.scenarios, Problems()
+        base, variants, implied, history = None, [], {}, None
+        with problems.gathered():
+            base = self._surface("base", None) if given.swaptions or given.refit_on_shocks else None
+        for name, variant in given.variants.items():
+            with problems.gathered():
+                variants.append(self._surface(name, variant))
+        for name, source in given.indices.items():
+            with problems.gathered():
+                implied[name], reading = read_implied_volatilities(
+                    located(self._layers, f"calibration.indices.{name}", source)
+                )
+                self.readings.append(reading)
+        if given.history:
+            with problems.gathered():
+                history, reading = read_history(located(self._layers, "calibration.history", given.history))
+                self.readings.append(reading)
+        problems.raise_any()
+        models: dict[str, str] = {f"indices.{name}": index.model for name, index in scenarios.indices.items()}
+        models |= {"rates": scenarios.rates.model} if scenarios.rates else {}
+        return CalibrationInputs(base, tuple(variants), implied, history, models, given.refit_on_shocks)

@@ -1,0 +1,82 @@
+"""A calibration as rows of text."""
+
+from typing import Any
+
+from adosse.analyses.result import Result
+from adosse.calibration.rates import BOUNDS
+from adosse.reports.blocks import Block, Row
+from adosse.reports.flatten import flatten
+from adosse.reports.wording import label, percent
+
+
+def _share(value: float | None) -> str:
+    return "" if value is None else percent(value, 2)
+
+
+def _parameter(value: Any) -> str:
+    return "" if value is None else value if isinstance(value, str) else f"{value:z.5g}"
+
+
+def _parameters(title: str, parameters: dict[str, Any], *errors: tuple[str, float | None]) -> Block:
+    rows = [Row(name, (_parameter(value),)) for name, value in flatten(parameters)]
+    return Block(
+        title,
+        ("",),
+        rows
+        + [
+            Row(text, (_share(error),), strong=error == errors[0][1])
+            for text, error in errors
+            if error is not None
+        ],
+    )
+
+
+def _variants(variants: list[dict[str, Any]]) -> list[Block]:
+    errors = [
+        Row(
+            each["name"],
+            (
+                each["date"],
+                str(each["quotes"]),
+                _share(each["rms_error"]),
+                _share(each["mean_abs_error"]),
+                _share(each["rms_error_out_of_sample"]),
+                f"{each['seconds']:.2f}",
+            ),
+        )
+        for each in variants
+    ]
+    parameters = [Row(each["name"], tuple(_parameter(each[name]) for name in BOUNDS)) for each in variants]
+    headings = ("date", "quotes", "RMS", "mean", "RMS outside", "seconds")
+    return [Block("Errors", headings, errors), Block("Parameters", tuple(BOUNDS), parameters)]
+
+
+def basis(result: Result) -> str:
+    return f"Calibrated at {result.summary['valuation_date']}. The errors of rates are relative, on prices"
+
+
+def blocks(result: Result) -> list[Block]:
+    summary, found = result.summary, []
+    if summary["variants"]:
+        errors = [
+            ("Root mean square error", summary["rms_error"]),
+            ("Mean absolute error", summary["mean_abs_error"]),
+            ("Root mean square error, out of sample", summary["rms_error_out_of_sample"]),
+        ]
+        found.append(
+            _parameters(
+                f"{label(summary['model'])} on {summary['quotes']:,} quotes", summary["parameters"], *errors
+            )
+        )
+    for name, fit in summary["indices"].items():
+        found.append(
+            _parameters(
+                f"{name}, on implied volatilities",
+                fit["parameters"],
+                ("Root mean square gap in volatility", fit["rms_error"]),
+            )
+        )
+    found += [
+        _parameters(f"{section}, on history", each) for section, each in (summary["history"] or {}).items()
+    ]
+    return found + (_variants(summary["variants"]) if len(summary["variants"]) > 1 else [])

@@ -1,0 +1,148 @@
+"""The charts of scenarios and of calibrations. Users' text is in titles alone."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from adosse.analyses.result import Result
+from adosse.reports.plotting import BLUE, GREEN, GREY, ORANGE, RED, SKY, Chart, Trace, bars, figure_of, line
+from adosse.reports.wording import label
+
+_MOST_VARIANTS = 6
+_FANS = (("q0.5", "q99.5", "99%", "#e4eef7"), ("q5", "q95", "90%", "#c3d9ec"), ("q25", "q75", "50%", SKY))
+
+
+def _band(name: str, x: Any, low: Any, high: Any, colour: str = "#d5e6f3") -> list[Trace]:
+    edge: Trace = {"line": {"width": 0}, "hoverinfo": "skip"}
+    return [
+        line("", x, low, SKY, showlegend=False, **edge),
+        line(name, x, high, SKY, fill="tonexty", fillcolor=colour, **edge),
+    ]
+
+
+def _dots(name: str, x: Any, y: Any, colour: str) -> Trace:
+    return line(name, x, y, colour, mode="markers", marker={"color": colour, "size": 6})
+
+
+def _groups(result: Result, table: str, column: str) -> list[tuple[str, pd.DataFrame]]:
+    found = result.tables.get(table)
+    return [] if found is None else [(str(name), each) for name, each in found.groupby(column, sort=False)]
+
+
+def martingales(result: Result) -> list[Chart]:
+    charts = []
+    for name, table in _groups(result, "martingale_tests", "test"):
+        years, band = table["year"], table["band"]
+        traces = [*_band("95% band", years, 1 - band, 1 + band), line("Mean", years, table["mean"], BLUE)]
+        figure = figure_of(traces, "year", "deflated price / price today")
+        charts.append(Chart(label(f"martingale_{name}"), "", figure))
+    return charts
+
+
+def fans(result: Result) -> list[Chart]:
+    charts = []
+    for name, table in _groups(result, "fans", "variable"):
+        years, is_rate = table["year"], name.startswith(("rate", "spread"))
+        traces = [
+            trace
+            for low, high, text, colour in _FANS
+            for trace in _band(text, years, table[low], table[high], colour)
+        ]
+        traces += [line("Median", years, table["q50"], BLUE), line("Mean", years, table["mean"], RED, "dash")]
+        kind, _, own = name.partition("_")
+        title = {"rate": f"{own}-year rate", "index": f"Index {own}", "spread": f"{own} spread"}.get(
+            kind, label(name)
+        )
+        axis: dict[str, Any] = {"tickformat": ".1%"} if is_rate else {"type": "log", "dtick": "D2"}
+        if not is_rate and table["q99.5"].max() > 1e3 * table["q0.5"].min():
+            axis["dtick"] = 1
+        charts.append(Chart(title, "", figure_of(traces, "year", "" if is_rate else "level", yaxis=axis)))
+    return charts
+
+
+def convergence(result: Result) -> list[Chart]:
+    charts = []
+    for name, table in _groups(result, "convergence", "figure"):
+        counts, mean, band = table["scenarios"], table["mean"], 2 * table["error"]
+        traces = [*_band("Two errors", counts, mean - band, mean + band), line("Mean", counts, mean, BLUE)]
+        charts.append(Chart(name[0].upper() + name[1:], "", figure_of(traces, "scenarios", "")))
+    return charts
+
+
+def _surface(title: str, table: pd.DataFrame) -> Chart:
+    grid = table.pivot_table("relative_error", "expiry", "tenor")
+    widest = max(float(np.nanmax(grid.abs())), 1e-4)
+    trace = {
+        "type": "heatmap",
+        "x": [f"{tenor:.3g}" for tenor in grid.columns],
+        "y": [f"{expiry:.3g}" for expiry in grid.index],
+        "z": grid.astype(object).where(grid.notna(), None).to_numpy().tolist(),
+        "zmin": -widest,
+        "zmax": widest,
+        "colorscale": [[0, BLUE], [0.5, "#f7f7f7"], [1, RED]],
+        "colorbar": {"tickformat": ".1%", "thickness": 12},
+    }
+    axis = {"type": "category", "showgrid": False}
+    caption = "Relative error on the price; red is above the market."
+    return Chart(
+        title, caption, figure_of([trace], "tenor in years", "expiry in years", xaxis=axis, yaxis=axis)
+    )
+
+
+def repricing(result: Result) -> list[Chart]:
+    swaptions = result.tables.get("swaptions")
+    charts = [] if swaptions is None else [_surface("Swaptions priced on the scenarios", swaptions)]
+    for name, table in _groups(result, "index_options", "index"):
+        years, price, band = table["expiry"], table["scenario_price"], 2 * table["price_error"]
+        traces = [
+            *_band("Two errors", years, price - band, price + band),
+            line("Scenarios", years, price, BLUE),
+        ]
+        for text, column, colour in (("Model", "model_price", GREEN), ("Market", "market_price", RED)):
+            traces += [_dots(text, years, table[column], colour)] if table[column].notna().all() else []
+        figure = figure_of(traces, "expiry in years", "price / spot", yaxis={"tickformat": ".0%"})
+        charts.append(Chart(f"Calls on {name}, at the forward", "", figure))
+    return charts
+
+
+def _volatilities(title: str, x: pd.Series, table: pd.DataFrame, axis: str, scale: float, unit: str) -> Chart:
+    traces = [
+        _dots("Market", x, scale * table["market_volatility"], GREY),
+        _dots("Model", x, scale * table["model_volatility"], BLUE),
+    ]
+    return Chart(title, "", figure_of(traces, axis, unit))
+
+
+def fits(result: Result) -> list[Chart]:
+    variants, charts = _groups(result, "quotes", "variant"), []
+    for _, table in variants[:1]:
+        charts.append(
+            _volatilities("Normal volatilities", table["expiry"], table, "expiry in years", 1e4, "bp")
+        )
+    charts += [_surface(f"Errors of {name}", table) for name, table in variants[:_MOST_VARIANTS]]
+    if len(variants) > 1:
+        table, places = result.tables["variants"], np.arange(1, len(variants) + 1)
+        traces = [
+            bars(text, places, table[column].astype(float).fillna(0), colour)
+            for text, column, colour in (
+                ("In sample", "rms_error", BLUE),
+                ("Outside", "rms_error_out_of_sample", ORANGE),
+            )
+        ]
+        figure = figure_of(
+            traces, "variant", "RMS error", barmode="group", xaxis={"dtick": 1}, yaxis={"tickformat": ".0%"}
+        )
+        charts.append(
+            Chart(
+                "The variants' errors",
+                "; ".join(f"{at}: {name}" for at, name in zip(places, table["name"], strict=True)),
+                figure,
+            )
+        )
+    return charts + [
+        _volatilities(
+            f"Implied volatilities of {name}", table["maturity"], table, "maturity in years", 100, "%"
+        )
+        for name, table in _groups(result, "implied_volatilities", "index")
+    ]

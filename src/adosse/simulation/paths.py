@@ -1,0 +1,93 @@
+"""Scenarios as levels at each date, the form in which they are made, stored and tested."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from adosse.arrays import Floats, Ints
+from adosse.market.curve import Curve
+from adosse.models.rates import LONG_TERM
+from adosse.simulation.block import Block, Measure, Year
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """Dates run from 0, and scenarios lie on the last axis."""
+
+    deflators: Floats  # [date, scenario]
+    prices: Sequence[Floats]  # for each date, [term from 1, scenario]; at least to LONG_TERM
+    indices: Mapping[str, Floats]  # each [date, scenario], from 1 at date 0
+    price_level: Floats | None = None
+    real_prices: Sequence[Floats] | None = None  # given with the price level
+    spreads: Mapping[str, Floats] | None = None  # by rating
+
+    def rates(self, term: int) -> Floats:
+        """Annually compounded spot rates, [date, scenario]."""
+        return np.expm1(-np.log([prices[term - 1] for prices in self.prices]) / term)
+
+    def mapped(self, change: Callable[..., Floats], *others: "Paths") -> "Paths":
+        """Apply a function to each array, together with the same array of any `others`."""
+        each = (self, *others)
+
+        def by_date(field: str) -> list[Floats]:
+            return [
+                change(*arrays) for arrays in zip(*(getattr(paths, field) for paths in each), strict=True)
+            ]
+
+        def by_name(field: str) -> dict[str, Floats]:
+            return {
+                name: change(*(getattr(paths, field)[name] for paths in each))
+                for name in getattr(self, field)
+            }
+
+        return Paths(
+            change(*(paths.deflators for paths in each)),
+            by_date("prices"),
+            by_name("indices"),
+            None if self.price_level is None else change(*(paths.price_level for paths in each)),
+            None if self.real_prices is None else by_date("real_prices"),
+            None if self.spreads is None else by_name("spreads"),
+        )
+
+    def block(self, curve: Curve) -> Block:
+        short, long, size = self.rates(1), self.rates(LONG_TERM), self.deflators.shape[1]
+        levels = np.array(list(self.indices.values())).reshape(len(self.indices), *self.deflators.shape)
+        years = (
+            Year(
+                number=t,
+                opening_deflator=self.deflators[t - 1],
+                deflator=self.deflators[t],
+                short_rate=short[t - 1],
+                long_rate=long[t - 1],
+                growth=levels[:, t] / levels[:, t - 1],
+                prices=self.prices[t],
+                price_level=np.ones(size) if self.price_level is None else self.price_level[t],
+                real_prices=(self.real_prices or self.prices)[t],
+            )
+            for t in range(1, len(self.deflators))
+        )
+        return Block(curve, tuple(self.indices), tuple(years))
+
+
+class PathSource(ABC):
+    """A scenario set that can give its paths."""
+
+    measure: Measure
+    curve: Curve
+    index_names: tuple[str, ...]
+    horizon: int
+    batch_sizes: Ints
+
+    @abstractmethod
+    def paths(self, batches: range, size: int, terms: Sequence[int]) -> Iterator[Paths]:
+        """The scenarios of these batches, at most `size` at a time. Date t has `terms[t]` prices."""
+
+    def blocks(self, batches: range, size: int, terms: Sequence[int]) -> Iterator[Block]:
+        enough = [max(count, LONG_TERM) for count in (0, *terms)]
+        return (paths.block(self.curve) for paths in self.paths(batches, size, enough))
+
+    def whole(self, terms: int) -> Paths:
+        count, every = int(self.batch_sizes.sum()), range(len(self.batch_sizes))
+        return next(self.paths(every, count, [max(terms, LONG_TERM)] * (self.horizon + 1)))
