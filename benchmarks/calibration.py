@@ -6,6 +6,9 @@ from pathlib import Path
 import numpy as np
 
 import adosse
+from adosse.market.options import Swaptions
+from adosse.models.g2pp import G2pp
+from adosse.models.pricing import option_prices
 from benchmarks.measure import best_times, show
 from benchmarks.quantlib import Oracle
 
@@ -26,13 +29,20 @@ def run(folder: Path) -> None:
     rule = next(
         rule for rule in rules if np.allclose(oracle.prices(swaptions, model, *rule), exact, _ACCURACY, 0)
     )
-    ours, theirs = best_times(
-        lambda: pricer.swaption(expiries, tenors), lambda: oracle.prices(swaptions, model, *rule), rounds=20
+    surface = study.market.calibration.base
+    legs, g2 = Swaptions(surface.quotes.options, curve), G2pp(**model)
+    ours, theirs, ours_anew, theirs_anew = best_times(
+        lambda: option_prices(g2, legs),
+        lambda: oracle.prices(swaptions, model, *rule),
+        lambda: pricer.swaption(expiries, tenors),
+        lambda: oracle.prices(list(map(oracle.swaption, expiries, tenors)), model, *rule),
+        rounds=20,
     )
-    print(f"{len(exact)} swaptions to {_ACCURACY:.0e}")
-    show("Adosse, from their terms", ours * 1e3, "ms")
-    show(f"QuantLib, ready built, in {rule[1]} intervals", theirs * 1e3, "ms")
+    print(f"{len(exact)} swaptions to {_ACCURACY:.0e}, built beforehand on both sides")
+    show("Adosse", ours * 1e3, "ms")
+    show(f"QuantLib, in {rule[1]} intervals", theirs * 1e3, "ms")
     show("ratio", theirs / ours, "×", least=10)
+    show("ratio, if both build them too", theirs_anew / ours_anew, "×")
 
     fits = [adosse.calibrate(adosse.load(path, {"calibration.seed": seed})).summary for seed in range(10)]
     start = time.perf_counter()

@@ -143,6 +143,16 @@ def test_highams_own_example():
     assert np.linalg.eigvalsh(nearest)[0] > -1e-12
 
 
+def test_the_nearest_matrix_to_that_of_andre():
+    """Table 4.6. The matrix that is printed as its repair is at 0.464."""
+    lower = np.zeros((7, 7))
+    lower[np.tril_indices(7, -1)] = [
+        46, 15, 41, 28.4, 17.9, -1.6, -53.8, -35.2, -11.4, 89.7, 28, 24, -3, 80, 0, 28, 24, -3, 60, 77.2, 0,
+    ]  # fmt: skip
+    given = (lower + lower.T) / 100 + np.eye(7)
+    assert np.linalg.norm(nearest_correlation(given) - given) == pytest.approx(0.445, abs=5e-4)
+
+
 def test_impossible_correlations_are_repaired_and_the_change_is_shown(tmp_path):
     index = {"model": "black_scholes", "volatility": 0.1}
     keys = {

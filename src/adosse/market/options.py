@@ -47,7 +47,8 @@ class Swaptions:
         later, period = np.cumsum(counts)[option] - 1 - np.arange(len(option)), 1 / options.frequency[option]
         self.times = (options.expiry + options.tenor)[option] - later * period
         starts = np.maximum(self.times - period, options.expiry[option])
-        self.accruals, discounts = self.times - starts, curve.discount(self.times)
+        dates, which = np.unique(self.times, return_inverse=True)  # most are shared, and a curve is slow
+        self.accruals, discounts = self.times - starts, curve.discount(dates)[which]
         opens = options.stripped[option] | (later == counts[option] - 1)
         self.first: Ints = np.append(np.flatnonzero(opens), len(option))
         self.owner, self.expiry = option[opens], starts[opens]
