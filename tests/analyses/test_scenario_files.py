@@ -45,9 +45,9 @@ def test_so_does_the_insurers_with_its_inflation(tmp_path, insurer):
 
 def test_a_vendors_few_terms_and_no_model_are_enough(example):
     study = adosse.load(example, {"scenarios.count": 512})
-    table = adosse.scenarios(study).tables["scenarios"].rename(columns={"index_equity": "Equity"})
+    table = adosse.scenarios(study).tables["scenarios"].rename(columns={"index_equity": "Index Equity"})
     table[
-        ["scenario", "year", "deflator", "Equity", *(f"rate_{term}" for term in (1, 2, 3, 5, 7, 10, 20, 30))]
+        ["scenario", "year", "deflator", "Index Equity", *(f"rate_{term}" for term in (1, 2, 3, 5, 7, 10, 20, 30))]
     ].to_parquet(example / "set.parquet")
     text = (example / "study.toml").read_text()
     (example / "study.toml").write_text(

@@ -12,6 +12,7 @@ from adosse.calibration.rates import Quotes
 from adosse.errors import InputError, Problem, Problems
 from adosse.files.layouts import quotes as layouts
 from adosse.files.ore import OreQuotes
+from adosse.files.tables.cells import as_written
 from adosse.files.tables.columns import Column
 from adosse.files.tables.reader import read_table
 from adosse.files.tables.source import TableSource
@@ -67,6 +68,8 @@ def read_quotes(
             ore.table(kind, source, layouts.quote_columns(value)) if ore else _read(source, value, content)
         )
     except InputError as error:
+        if not any(as_written(problem.value) for problem in error.problems):
+            raise
         hint = Problem(
             f"its quotes are read as {kind}",
             f"If they are not, set calibration.quote: {', '.join(layouts.QUOTES)}.",

@@ -44,8 +44,8 @@ def tenor_columns(value: Column) -> MoreColumns:
     def column(position: int, heading: str) -> Column | None:
         written = as_written(heading)
         digits = written and written.digits(".")
-        if position == 0:  # the corner of a matrix holds anything, or nothing
-            return _EXPIRY if not written and re.search(r"^$|[/\\]", heading) else None
+        if position == 0 and not written:  # the corner of a matrix may be empty, or name both axes
+            return _EXPIRY if re.search(r"^$|[/\\]", heading) else None
         if (
             written
             and digits
@@ -67,7 +67,7 @@ IMPLIED_VOLATILITIES = (
 def series(position: int, heading: str) -> Column | None:
     """One of the variables of a history or of a scenario file."""
     text = heading.strip()
-    if found := re.fullmatch(r"(?i)(real_)?(?:rate|taux)[_ ]?(\d+(?:\.\d+)?)y?", text):
+    if found := re.fullmatch(r"(?i)(real[_ ])?(?:rate|taux)[_ ]?(\d+(?:\.\d+)?)y?", text):
         name = f"{'real_' * bool(found[1])}rate_{float(found[2]):g}"
         return rate(name, "", -0.9, 10, 1, required=True) if float(found[2]) else None
     if (found := re.fullmatch(r"(?i)spread[_ ](.+)", text)) and fold(found[1]) in RATING_WORDS:
@@ -79,7 +79,9 @@ def series(position: int, heading: str) -> Column | None:
         "cpi": "price_level",
     }
     bare |= {"deflator": "deflator", "deflateur": "deflator"}
-    name = text if re.fullmatch(r"index_.+", text) else bare.get(fold(text), "")
+    name = bare.get(fold(text), "")
+    if found := re.fullmatch(r"(?i)index[_ ](.+)", text):  # only our own spelling keeps its capitals
+        name = text if text.startswith("index_") else f"index_{found[1].lower().replace(' ', '_')}"
     return Column(name, "number", positive=True) if name else None
 
 
