@@ -6,7 +6,20 @@ The names listed here are the public API. Everything else is private, and may ch
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from adosse.api import calibrate, curve, export_scenarios, import_simbel, init, load, save, scenarios, value
+from adosse.api import (
+    calibrate,
+    compare,
+    curve,
+    export_scenarios,
+    import_simbel,
+    init,
+    load,
+    optimise,
+    orsa,
+    save,
+    scenarios,
+    value,
+)
 from adosse.errors import InputError, Problem
 from adosse.version import __version__
 
@@ -28,11 +41,14 @@ __all__ = [
     "Study",
     "__version__",
     "calibrate",
+    "compare",
     "curve",
     "export_scenarios",
     "import_simbel",
     "init",
     "load",
+    "optimise",
+    "orsa",
     "save",
     "scenarios",
     "value",

@@ -100,6 +100,37 @@ def scenarios(
     return generate(study, _workers(study, workers, progress), reduce_to)
 
 
+def compare(
+    study: Study,
+    *,
+    scr: bool = True,
+    workers: int | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> Result:
+    """The study under each of its strategies and each cell of its grids, all on the same draws."""
+    from adosse.analyses.comparison import compare
+
+    return compare(study, _workers(study, workers, progress), scr)
+
+
+def orsa(
+    study: Study, *, workers: int | None = None, progress: Callable[[str, int, int], None] | None = None
+) -> Result:
+    """Solvency and profit at each year end of each business plan, and the reverse stress tests."""
+    from adosse.analyses.orsa.assess import orsa
+
+    return orsa(study, _workers(study, workers, progress))
+
+
+def optimise(
+    study: Study, *, workers: int | None = None, progress: Callable[[str, int, int], None] | None = None
+) -> Result:
+    """The values of `[optimise.parameters]` that hold up best over the business plans."""
+    from adosse.analyses.orsa.optimise import optimise
+
+    return optimise(study, _workers(study, workers, progress))
+
+
 def export_scenarios(
     result: Result, file: str | PathLike[str], layout: Literal["long", "wide"] = "long"
 ) -> None:

@@ -1,9 +1,14 @@
 """What Adosse says about bad input."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import partial
+from typing import TypeVar
+
+_S = TypeVar("_S")
+_T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
@@ -56,6 +61,17 @@ class Problems(list[Problem]):
             yield
         except InputError as error:
             self.extend(error.problems)
+
+    def attempt(self, build: Callable[[], _T]) -> _T | None:
+        """None if it raises problems, which are then kept."""
+        with self.gathered():
+            return build()
+        return None
+
+    def each(self, build: Callable[[str, _S], _T], sections: Mapping[str, _S]) -> tuple[_T, ...]:
+        """What can be built of some named sections."""
+        built = (self.attempt(partial(build, name, section)) for name, section in sections.items())
+        return tuple(each for each in built if each is not None)
 
     def raise_any(self) -> None:
         if self:

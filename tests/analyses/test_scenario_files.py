@@ -47,7 +47,13 @@ def test_a_vendors_few_terms_and_no_model_are_enough(example):
     study = adosse.load(example, {"scenarios.count": 512})
     table = adosse.scenarios(study).tables["scenarios"].rename(columns={"index_equity": "Index Equity"})
     table[
-        ["scenario", "year", "deflator", "Index Equity", *(f"rate_{term}" for term in (1, 2, 3, 5, 7, 10, 20, 30))]
+        [
+            "scenario",
+            "year",
+            "deflator",
+            "Index Equity",
+            *(f"rate_{term}" for term in (1, 2, 3, 5, 7, 10, 20, 30)),
+        ]
     ].to_parquet(example / "set.parquet")
     text = (example / "study.toml").read_text()
     (example / "study.toml").write_text(
@@ -181,3 +187,23 @@ def test_matching_leaves_the_best_estimate_within_its_error(valuation):
     matched = adosse.value(adosse.load(EXAMPLE, {"scenarios.moment_matching": True}), scr=False).summary
     before, after = valuation.summary["balance_sheet"], matched["balance_sheet"]
     assert 0 < abs(after["best_estimate"] - before["best_estimate"]) < 3 * before["best_estimate_error"]
+
+
+def test_real_world_inflation_is_tested_and_the_file_says_its_measure(tmp_path):
+    keys = {
+        "scenarios.inflation": {"breakeven": 0.02, "volatility": 0.01, "rate_sensitivity": 0.5},
+        "scenarios.indices.equity.risk_premium": 0.04,
+    }
+    table = adosse.scenarios(
+        market_study(tmp_path, BASE | keys | {"scenarios.measure": "real_world"})
+    ).tables["scenarios"]
+    keys |= {"scenarios.measure": "risk_neutral"}
+    assert failures(tmp_path, table, keys) == set()
+    assert failures(tmp_path, drifting("price_level", 0.005)(table), keys) == {"means"}
+
+
+def test_quotes_that_the_scenarios_cannot_price_still_meet_the_market():
+    keys = SMALL | {"calibration.frequency": 2, "scenarios.rates.sigma": 0.001, "scenarios.rates.eta": 0.001}
+    summary = adosse.scenarios(adosse.load(EXAMPLE, keys)).summary
+    assert {"name": "swaptions_match_market", "passed": False} in summary["tests"]
+    assert any("180 of 180 swaptions" in warning for warning in summary["warnings"])

@@ -85,3 +85,26 @@ def test_a_history_with_a_gap_or_without_the_series_is_refused(tmp_path, history
         market_study(tmp_path, keys, history=history.drop(5))
     with pytest.raises(adosse.InputError, match="nothing to calibrate this on"):
         market_study(tmp_path, keys, history=history.drop(columns="rate_1"))
+
+
+def test_a_given_return_stands_and_jumps_do_not_dilute_a_correlation(tmp_path, history):
+    history = history.assign(index_risky=history["index_risky"] * history["equity"] ** 0.5)
+    keys = REAL | {
+        "scenarios.rates": {"model": "vasicek", "calibrate": True},
+        "scenarios.indices.equity.calibrate": True,
+    }
+    keys |= {"scenarios.indices.risky": {"model": "merton", "calibrate": True, "expected_return": 0.07}}
+    targets = (
+        adosse.scenarios(market_study(tmp_path, keys, history=history))
+        .tables["moments"]
+        .set_index("figure")["target"]
+    )
+    seen = np.log(history[["equity", "index_risky"]]).diff().corr().iloc[0, 1]
+    assert targets[["risky: return", "equity and risky"]].tolist() == pytest.approx([0.07, seen])
+
+
+def test_a_history_alone_is_enough_to_calibrate(tmp_path, history):
+    study = market_study(tmp_path, {"calibration.history": "history.csv"}, history=history)
+    assert adosse.calibrate(study).summary["model"] == "vasicek"
+    with pytest.raises(adosse.InputError, match="this key is missing"):
+        adosse.scenarios(study)

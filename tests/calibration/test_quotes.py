@@ -181,6 +181,7 @@ def test_a_study_can_ask_for_calibration_and_for_a_refit_under_each_shock():
         ({"calibration.quote": "normal_bp"}, [(1, 1, 0.0055)], "read as normal_bp"),
         ({"calibration.quote": "normal_bp"}, [(1, 1, 55), (1, 1, 56)], "quoted twice"),
         ({"calibration.quote": "shifted_black"}, [(1, 1, 0.2)], "need their shift"),
+        ({"calibration.total_maturity": 10}, [(1, 2, 0.01)], "takes none"),
         ({"calibration.sample": "diagonal"}, [(1, 2, 0.01)], "no quote with a price"),
         ({"calibration.sample": "co_terminal"}, [(1, 2, 0.01)], "does not suit"),
         ({"calibration.bounds.rho": [-2, 0]}, [(1, 2, 0.01)], "calibration.bounds.rho"),

@@ -72,4 +72,6 @@ def test_the_names_of_indices_and_variants_stay_text(example, analysis):
     page = Page(adosse.save(analysis(adosse.load(example, keys))) / "report.html")
     assert NAME in page.texts
     assert not [tag for tag, attributes in page.tags if {"src", "href"} & set(attributes)]
-    assert not any("<img" in attributes.get("data-figure", "") for _, attributes in page.tags)
+    assert not any(
+        "<img" in attributes.get("data-figure", "").replace("\\u003c", "<") for _, attributes in page.tags
+    )

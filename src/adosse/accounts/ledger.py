@@ -79,7 +79,7 @@ class Ledger(Lines):
         self.payouts = np.zeros((len(Payout), size))
 
     def book_assets(self) -> Floats:
-        return self.bonds_book + self.holdings_book + self.cash
+        return self.bonds_book + self.holdings_book + self.hedge_book + self.cash
 
     def start(self, own_funds: float) -> None:
         """Call this once the assets and liabilities have entered their opening balances."""
@@ -92,6 +92,7 @@ class Ledger(Lines):
             self.profit_sharing_reserve,
             self.bonds_book,
             self.holdings_book,
+            self.hedge_book,
             self.cash,
             self.policyholder_share,
         )
@@ -120,6 +121,7 @@ class Ledger(Lines):
         steps.track_imbalance(
             self.bonds_book,
             self.holdings_book,
+            self.hedge_book,
             self.cash,
             self.reserves,
             self.profit_sharing_reserve,
@@ -144,7 +146,7 @@ class Ledger(Lines):
     def wind_up(self, year: Year, guaranteed_reserves: Floats) -> None:
         """Policyholders get their reserves and their part of any net gain; shareholders get the rest."""
         self.fix_policyholder_share()
-        assets = self.bonds_market + self.holdings_market + self.cash
+        assets = self.bonds_market + self.holdings_market + self.hedge_market + self.cash
         gains = np.maximum(assets - self.book_assets(), 0.0)
         surplus = self.profit_sharing_reserve + self.policyholder_share * gains
         paid = self.reserves + surplus

@@ -50,9 +50,10 @@ class Lines:
     bond_income: Floats  # coupons, amortisation, indexation and defaults
     holdings_income: Floats  # dividends and rents
     realised_gains: Floats  # outside the capitalisation reserve
+    hedge_income: Floats  # payments, less the year's part of the premiums
     provision_charge: Floats  # impairment and liquidity provision
     financial_income: (
-        Floats  # the first four of these, less provisions, investment expenses and trading costs
+        Floats  # the first five of these, less provisions, investment expenses and trading costs
     )
     acquisition_loadings: Floats
     management_loadings: Floats
@@ -73,6 +74,8 @@ class Lines:
     bonds_market: Floats
     holdings_book: Floats  # net of impairment
     holdings_market: Floats
+    hedge_book: Floats
+    hedge_market: Floats
     cash: Floats
     reserves: Floats  # of euro savings and annuities
     profit_sharing_reserve: Floats
@@ -82,6 +85,9 @@ class Lines:
     policies: Floats
     annuity_reserves: Floats  # a part of `reserves`
     unit_reserves: Floats  # always matched by the units held, which are outside the other assets
+    # In years, where the policy watches them. They do not add up from fund to fund.
+    duration_of_bonds: Floats
+    duration_of_liabilities: Floats
 
     def __init__(self, rows: Floats) -> None:
         """`rows` has shape [line, ...], in the order of `NAMES`."""

@@ -6,10 +6,16 @@ from adosse.compiled import step, summing_step
 
 @step
 def policyholder_share(
-    reserves: Floats, sharing_reserve: Floats, bonds: Floats, holdings: Floats, cash: Floats, share: Floats
+    reserves: Floats,
+    sharing_reserve: Floats,
+    bonds: Floats,
+    holdings: Floats,
+    hedges: Floats,
+    cash: Floats,
+    share: Floats,
 ) -> None:
     for s in range(len(share)):
-        assets = bonds[s] + holdings[s] + cash[s]
+        assets = bonds[s] + holdings[s] + hedges[s] + cash[s]
         share[s] = min((reserves[s] + sharing_reserve[s]) / assets, 1.0) if assets > 0 else 1.0
 
 
@@ -48,6 +54,7 @@ def strike_result(
 def track_imbalance(
     bonds: Floats,
     holdings: Floats,
+    hedges: Floats,
     cash: Floats,
     reserves: Floats,
     sharing_reserve: Floats,
@@ -58,7 +65,9 @@ def track_imbalance(
 ) -> None:
     for s in range(len(worst)):
         provisions = reserves[s] + sharing_reserve[s] + liquidity_provision[s] + capitalisation_reserve[s]
-        worst[s] = max(worst[s], abs(bonds[s] + holdings[s] + cash[s] - provisions - own_funds[s]))
+        worst[s] = max(
+            worst[s], abs(bonds[s] + holdings[s] + hedges[s] + cash[s] - provisions - own_funds[s])
+        )
 
 
 @summing_step

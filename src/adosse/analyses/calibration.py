@@ -77,7 +77,7 @@ def _fit_indices(study: Study, fitted: G2pp | None) -> dict[str, IndexFit]:
     economy, inputs = study.market.economy, study.market.calibration
     rates, drivers, fits = fitted or economy.rates, len(economy.rates.driver_correlation()), {}
     for name, quotes in inputs.implied.items():
-        if not isinstance(rates, G2pp):
+        if not (isinstance(rates, G2pp) and (fitted or study.market.has_rate_model)):
             message = "implied volatilities are fitted under G2++ or Hull-White"
             raise InputError(
                 Problem(

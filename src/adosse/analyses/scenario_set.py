@@ -2,13 +2,16 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from adosse.analyses.study import Study
 from adosse.calibration.rates import fit_rates
+from adosse.errors import InputError, Problem
 from adosse.market.curve import Curve
 from adosse.models.correlation import is_valid, nearest_correlation
+from adosse.models.economy import Economy
 from adosse.projection.workers import single_threaded
+from adosse.simulation.block import ScenarioSet
 from adosse.simulation.generated import GeneratedScenarios
 from adosse.simulation.matching import MatchedScenarios
 from adosse.simulation.paths import PathSource
@@ -16,21 +19,41 @@ from adosse.simulation.paths import PathSource
 _FEWEST_TERMS = 30
 
 
+class Refitted(NamedTuple):
+    scenarios: ScenarioSet
+    economy: Economy
+    parameters: dict[str, float]
+
+
 def longest_term(study: Study) -> int:
     """That of the longest zero-coupon bond whose price the study can need at a year end."""
     terms, base = [_FEWEST_TERMS], study.market.calibration.base
     for managed in study.funds:
-        bonds = managed.fund.assets.bonds
+        bonds, hedges, policy = (
+            managed.fund.assets.bonds,
+            managed.fund.assets.hedges,
+            managed.policy.investment,
+        )
         terms += [
             bonds.longest + max(bonds.tenors, default=0),
-            *(part.maturity for part in managed.policy.investment.purchases),
+            policy.longest_purchase,
+            study.horizon if policy.duration else 0,
+            *(each.terms.longest for each in (hedges.lines if hedges else ())),
         ]
     return max(terms + ([int(base.quotes.options.tenor.max())] if base else []))
 
 
-def raw_scenarios(study: Study) -> PathSource:
+def raw_scenarios(study: Study, like: GeneratedScenarios | None = None) -> PathSource:
     market = study.market
-    draw = partial(GeneratedScenarios, study.curves.valuation, market.economy, study.horizon, market.sampling)
+    if not (market.stored or market.has_rate_model):
+        raise InputError(
+            Problem(
+                "this key is missing", "Add it, or name quotes or a scenario file.", key="scenarios.rates"
+            )
+        )
+    draw = partial(
+        GeneratedScenarios, study.curves.valuation, market.economy, study.horizon, market.sampling, like
+    )
     return market.stored or single_threaded(draw)
 
 
@@ -42,8 +65,8 @@ def matched(study: Study, scenarios: PathSource) -> PathSource:
     )
 
 
-def refitted(study: Study, base: PathSource, curve: Curve) -> tuple[PathSource, dict[str, float]]:
-    """The same draws under the model that fits the same quotes on another curve, with its parameters."""
+def refitted(study: Study, base: PathSource, curve: Curve) -> Refitted:
+    """The same draws under the model that fits the same quotes on another curve."""
     market, surface = study.market, study.market.calibration.base
     assert surface
     assert isinstance(base, GeneratedScenarios)
@@ -54,7 +77,7 @@ def refitted(study: Study, base: PathSource, curve: Curve) -> tuple[PathSource, 
         correlation = nearest_correlation(correlation, drivers)
     economy = replace(market.economy, rates=fit.model, correlation=correlation)
     drawn = single_threaded(partial(GeneratedScenarios, curve, economy, study.horizon, market.sampling, base))
-    return matched(study, drawn), fit.parameters
+    return Refitted(matched(study, drawn), economy, fit.parameters)
 
 
 def describe(study: Study, scenarios: PathSource) -> dict[str, Any]:

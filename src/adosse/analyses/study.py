@@ -1,5 +1,6 @@
 """A study: everything that an analysis needs, checked and frozen."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
@@ -7,14 +8,17 @@ from typing import Any
 
 import numpy as np
 
+from adosse.analyses.playbook import Playbook, Variant
 from adosse.arrays import Floats
 from adosse.calibration.inputs import CalibrationInputs
-from adosse.errors import InputError, Problem, suggest
+from adosse.errors import InputError, Problem, Problems, suggest
 from adosse.market.risk_free import CurveSource, RiskFreeCurves
 from adosse.models.economy import Economy
 from adosse.projection.rules import Rules
 from adosse.simulation.sampling import Sampling
 from adosse.simulation.stored import StoredScenarios
+from adosse.solvency.curves import curves_of
+from adosse.solvency.moves import Move
 from adosse.solvency.regime import Regime
 from adosse.solvency.terms import ManagedFund, SolvencyTerms
 
@@ -97,6 +101,40 @@ class Study:
     regime: Regime = field(repr=False)
     terms: SolvencyTerms = field(repr=False)
     provenance: Provenance = field(repr=False)
+    playbook: Playbook = field(repr=False)
+    vary: Callable[[Variant], "Study"] = field(repr=False)  # reads it again, under other keys
+
+    def under(self, variant: Variant) -> "Study":
+        return self.vary(variant) if variant.strategy or variant.keys else self
+
+    def warnings_under(self, variants: Iterable[Variant]) -> list[str]:
+        """Those that each variant adds. All their problems are raised at once."""
+        problems, warnings = dict[Problem, str](), dict[str, str]()
+        for variant in variants:
+            try:
+                for warning in set(self.under(variant).warnings) - set(self.warnings):
+                    warnings.setdefault(warning, variant.name)
+            except InputError as error:
+                problems = dict.fromkeys(error.problems, variant.name) | problems
+        Problems(
+            replace(fault, message=f'under "{name}", {fault.message}') for fault, name in problems.items()
+        ).raise_any()
+        return sorted(f'under "{name}", {warning}' for warning, name in warnings.items())
+
+    def moved(self, move: Move) -> "Study":
+        if move == move.times(0):
+            return self
+        source = self.curve_source.shifted(move.rates)
+        curves = (
+            curves_of(source, self.terms.spreads, self.regime, self.valuation_date)
+            if move.rates
+            else self.curves
+        )
+        funds = (
+            replace(each, fund=move.on(each.fund, self.curves.valuation, curves.valuation))
+            for each in self.funds
+        )
+        return replace(self, curve_source=source, curves=curves, funds=tuple(funds))
 
     def with_rules(self, rules: Rules, fund: str | None = None) -> "Study":
         """A copy in which these functions replace the study's own rules, in one fund or in all."""
@@ -117,4 +155,9 @@ class Study:
         }
         own = self.provenance.settings.get("own_rules", {}) | dict.fromkeys([fund] if fund else names, named)
         provenance = replace(self.provenance, settings=self.provenance.settings | {"own_rules": own})
-        return replace(self, funds=tuple(funds), provenance=provenance)
+        return replace(
+            self,
+            funds=tuple(funds),
+            provenance=provenance,
+            vary=lambda variant: self.vary(variant).with_rules(rules, fund),
+        )

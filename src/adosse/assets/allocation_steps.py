@@ -15,6 +15,7 @@ def open_year(
     short_rate: Floats,
     bonds: Floats,
     holdings: Floats,
+    hedges: Floats,
     cash: Floats,
     expenses: Floats,
     interest: Floats,
@@ -22,7 +23,7 @@ def open_year(
 ) -> None:
     """Pay the investment expenses, and lend or borrow what cash is left for the year."""
     for s in range(len(cash)):
-        expenses[s] = expense_rate * max(bonds[s] + holdings[s] + cash[s], 0.0)
+        expenses[s] = expense_rate * max(bonds[s] + holdings[s] + hedges[s] + cash[s], 0.0)
         interest[s] = (cash[s] - expenses[s]) * short_rate[s]
         income[s] += interest[s] - expenses[s]
         cash[s] += interest[s] - expenses[s]
@@ -90,6 +91,23 @@ def rest_within_bands(bands: Floats, total: Floats, held: Floats, wanted: Floats
     for kind in range(len(held)):
         for s in range(len(total)):
             wanted[kind, s] = held[kind, s] if within[s] else wanted[kind, s]
+
+
+@step
+def limit_sales(limit: float, total: Floats, held: Floats, wanted: Floats) -> None:
+    """Sales are cut back to a share of the portfolio, or to any overdraft. Purchases lose as much."""
+    size, cash = len(total), len(held) - 1
+    sold, bought = np.zeros(size), np.zeros(size)
+    for kind in range(cash):
+        for s in range(size):
+            sold[s] += max(held[kind, s] - wanted[kind, s], 0.0)
+            bought[s] += max(wanted[kind, s] - held[kind, s], 0.0)
+    for kind in range(cash):
+        for s in range(size):
+            excess = max(sold[s] - max(limit * total[s], -held[cash, s]), 0.0)
+            gap = wanted[kind, s] - held[kind, s]
+            same = bought[s] if gap > 0 else sold[s]
+            wanted[kind, s] -= gap * excess / same if same > excess else gap
 
 
 @step

@@ -30,6 +30,7 @@ class Bonds(Frozen):
     issuers: Issuers
     default_rate: Floats  # the share of the nominal that a real-world year loses
     flow_scale: Floats  # 1, or what makes the line's risk-free value equal to its market value
+    booked_rate: Floats | None = None  # the coupon on which the purchase yield rests, if not today's
     breakeven: float = 0.0
     convexity: Mapping[int, Floats] = field(default_factory=dict)  # by tenor, as `swap_convexity` gives it
 
@@ -61,7 +62,9 @@ class Bonds(Frozen):
 
     def running_flows(self) -> Floats:
         """Each payment as it would be if rates and prices stayed as they are."""
-        return self._flows(self.coupon_rate[self.coupons.line])
+        return self._flows(
+            (self.coupon_rate if self.booked_rate is None else self.booked_rate)[self.coupons.line]
+        )
 
     def unfixed(self, tenor: int) -> Flags:
         """The coupons that follow the rate of this tenor and are not known yet."""
@@ -72,8 +75,8 @@ class Bonds(Frozen):
     def tenors(self) -> list[int]:
         return sorted(set(self.tenor.tolist()) - {0})
 
-    def forward_flows(self, curve: Curve) -> Floats:
-        """Each payment at today's forward rates and breakeven inflation, with no default."""
+    def forward_rates(self, curve: Curve) -> Floats:
+        """The rate of each coupon that is expected today."""
         coupons = self.coupons
         rates = self.coupon_rate[coupons.line]
         for tenor in self.tenors:
@@ -85,7 +88,12 @@ class Bonds(Frozen):
                 today = self.convexity[tenor][0]
                 forward = curve.swap_rate(start, tenor) + np.interp(start, np.arange(len(today)), today)
             rates[which] = self.participation[line] * forward + self.margin[line]
-        return self._flows(rates) * (1 + self.breakeven * self.indexed[coupons.line]) ** coupons.end
+        return rates
+
+    def forward_flows(self, curve: Curve) -> Floats:
+        """Each payment at today's forward rates and breakeven inflation, with no default."""
+        growth = 1 + self.breakeven * self.indexed[self.coupons.line]
+        return self._flows(self.forward_rates(curve)) * growth**self.coupons.end
 
     def discounted_flows(self, curve: Curve) -> Floats:
         times, which = np.unique(self.coupons.end, return_inverse=True)

@@ -9,6 +9,9 @@ from adosse.arrays import Floats, Frozen, Texts
 RATINGS = ("AAA", "AA", "A", "BBB", "BB", "B", "CCC")  # credit quality steps 0 to 6
 
 
+MANY_ISSUERS = "(many)"  # the name of a line that is spread too widely to concentrate on any
+
+
 @dataclass(frozen=True, eq=False)
 class Issuers(Frozen):
     """One entry per line. What is not known is "", or NaN."""

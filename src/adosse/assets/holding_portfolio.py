@@ -7,6 +7,8 @@ import numpy as np
 from adosse.accounts.ledger import Ledger
 from adosse.arrays import Floats, in_each_scenario, state_array
 from adosse.assets import holding_steps as steps
+from adosse.assets.ageing import joined
+from adosse.assets.credit import Issuers
 from adosse.assets.inventory import AssetClass, Holdings, InvestmentPolicy
 from adosse.simulation.block import Year
 
@@ -24,6 +26,7 @@ class HoldingPortfolio:
         self._policy, self._ledger = policy, ledger
         # A class that is not held yet starts as one empty line.
         unheld = [name for name in classes if name not in holdings.asset_class]
+        self._opening, self._unheld = holdings, {name: classes[name] for name in unheld}
         lines, names = [*holdings.asset_class, *unheld], list(classes)
         self._class_of = np.array([names.index(name) for name in lines], np.int64)
         self._index_of = np.array([index_names.index(classes[name].index) for name in lines], np.int64)
@@ -35,6 +38,25 @@ class HoldingPortfolio:
         )
         self._scratch = state_array(ledger.size)
         self._sum()
+
+    def lines(self, s: int) -> Holdings:
+        """As they stand in one scenario. A class that was not held is spread over many issuers."""
+        old, names = self._opening, np.array(list(self._unheld), object)
+        blank = np.full(len(names), "", object)
+        return Holdings(
+            ids=np.append(old.ids, names),
+            asset_class=np.append(old.asset_class, names),
+            cost=self._cost[:, s].copy(),
+            impairment=self._impairment[:, s].copy(),
+            market_value=self._market[:, s].copy(),
+            income_yield=self._yields,
+            equity_type=np.append(
+                old.equity_type, blank + [kind.equity_type for kind in self._unheld.values()]
+            ),
+            equity_status=np.append(old.equity_status, blank + "ordinary"),
+            diversified=np.append(old.diversified, blank == ""),
+            issuers=joined(old.issuers, Issuers(blank, blank, np.full(len(names), np.nan), blank)),
+        )
 
     def _sum(self) -> None:
         ledger = self._ledger

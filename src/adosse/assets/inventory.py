@@ -7,6 +7,7 @@ from typing import Literal
 from adosse.arrays import Flags, Floats, Frozen, Texts
 from adosse.assets.bonds import Bonds
 from adosse.assets.credit import Issuers
+from adosse.assets.hedges import Hedges
 from adosse.market.curve import Curve
 
 BONDS, CASH = "bonds", "cash"  # these two names stand beside those of the classes of holdings
@@ -43,13 +44,18 @@ class Assets:
     cash: float
     classes: Mapping[str, AssetClass]
     write_off: float = 0.0  # cash lost just after the valuation date, and charged to the first year's income
+    hedges: Hedges | None = None
+
+    def hedge_value(self, curve: Curve) -> float:
+        return float(self.hedges.market_values(curve).sum()) if self.hedges else 0.0
 
     def market_value(self, curve: Curve) -> float:
         invested = self.bonds.market_values(curve).sum() + self.holdings.market_value.sum()
-        return float(invested + self.cash - self.write_off)
+        return float(invested + self.hedge_value(curve) + self.cash - self.write_off)
 
     def book_value(self) -> float:
         holdings = self.holdings.cost.sum() - self.holdings.impairment.sum()
+        holdings += self.hedges.book(0) if self.hedges else 0.0
         return float(self.bonds.book_value.sum() + self.bonds.accrued_interest.sum() + holdings + self.cash)
 
 
@@ -61,6 +67,17 @@ class Purchase:
     share: float = 1.0
     spread: float = 0.0  # these two count in real-world runs only
     default_rate: float = 0.0
+    is_corporate: bool = False  # these two count in the capital of later years
+    quality: float = float("nan")
+
+
+@dataclass(frozen=True)
+class DurationControl:
+    """New bonds take the maturity that brings the gap within the tolerance. With none, it is watched."""
+
+    tolerance: float | None = None
+    shortest: int = 6
+    longest: int = 20
 
 
 @dataclass(frozen=True)
@@ -75,3 +92,19 @@ class InvestmentPolicy:
     sells_bonds: bool = True
     gain_harvest: float = 0.0  # the share of each holding's unrealised gain that is realised each year
     gain_threshold: float = float("inf")  # and at least what exceeds this share of its cost
+    max_sales: float | None = None  # in a year, as a share of the portfolio
+    duration: DurationControl | None = None
+
+    @property
+    def maturity_limits(self) -> tuple[int, int, int] | None:
+        """The shortest, usual and longest of new bonds, where the duration gap sets their maturity."""
+        control, usual = self.duration, round(sum(part.share * part.maturity for part in self.purchases))
+        if control is None or control.tolerance is None:
+            return None
+        return control.shortest, min(max(usual, control.shortest), control.longest), control.longest
+
+    @property
+    def longest_purchase(self) -> int:
+        return (
+            self.maturity_limits[2] if self.maturity_limits else max(part.maturity for part in self.purchases)
+        )

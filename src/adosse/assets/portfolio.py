@@ -8,7 +8,9 @@ import numpy as np
 from adosse.accounts.ledger import Ledger
 from adosse.arrays import Floats, in_each_scenario, state_array
 from adosse.assets import allocation_steps as steps
-from adosse.assets.bond_portfolio import BondPortfolio
+from adosse.assets.bond_portfolio import BondPortfolio, terms_needed
+from adosse.assets.hedge_portfolio import HedgePortfolio
+from adosse.assets.hedges import Hedges
 from adosse.assets.holding_portfolio import HoldingPortfolio
 from adosse.assets.inventory import BONDS, CASH, AssetClass, Assets, Holdings, InvestmentPolicy
 from adosse.assets.ladders import Ladders, merge_bonds
@@ -29,6 +31,8 @@ class MergedAssets:
     write_off: float
     classes: dict[str, AssetClass]
     policy: InvestmentPolicy
+    hedges: Hedges | None
+    certain: bool
 
     @classmethod
     def of(cls, assets: Assets, policy: InvestmentPolicy, curve: Curve, measure: Measure) -> "MergedAssets":
@@ -36,15 +40,32 @@ class MergedAssets:
             purchases = tuple(replace(part, spread=0.0, default_rate=0.0) for part in policy.purchases)
             policy = replace(policy, purchases=purchases)
         ladders = merge_bonds(assets.bonds, curve, measure)
-        return cls(ladders, assets.holdings, assets.cash, assets.write_off, dict(assets.classes), policy)
+        return cls(
+            ladders,
+            assets.holdings,
+            assets.cash,
+            assets.write_off,
+            dict(assets.classes),
+            policy,
+            assets.hedges,
+            measure == "certain",
+        )
+
+    def terms(self, horizon: int) -> list[int]:
+        """For each year, the longest zero-coupon bond whose price is needed at its end."""
+        ends = [each.terms.longest for each in self.hedges.lines] if self.hedges else []
+        last = max([horizon if self.policy.duration else 0, *ends])
+        of_bonds = terms_needed(self.ladders, self.policy.longest_purchase, horizon)
+        return [max(term, last - t) for t, term in enumerate(of_bonds, start=1)]
 
 
 class Portfolio:
     def __init__(self, assets: MergedAssets, block: Block, ledger: Ledger) -> None:
         policy = self._policy = assets.policy
         self._ledger = ledger
-        self._bonds = BondPortfolio(assets.ladders, policy.purchases, len(block.years), ledger)
+        self.bonds = BondPortfolio(assets.ladders, policy, len(block.years), ledger)
         self.holdings = HoldingPortfolio(assets.holdings, assets.classes, policy, block.index_names, ledger)
+        self._hedges = HedgePortfolio(assets.hedges, assets.certain, block, ledger) if assets.hedges else None
         ledger.cash[:], self._write_off = assets.cash, assets.write_off
         names = self._names = (*assets.classes, BONDS, CASH)
         self._weights = in_each_scenario(np.array([policy.weights.get(n, 0.0) for n in names]), block.size)
@@ -66,13 +87,16 @@ class Portfolio:
             year.short_rate,
             ledger.bonds_book,
             ledger.holdings_book,
+            ledger.hedge_book,
             ledger.cash,
             ledger.investment_expenses,
             ledger.cash_interest,
             ledger.financial_income,
         )
-        self._bonds.earn(year)
+        self.bonds.earn(year)
         self.holdings.earn(year, self._held)
+        if self._hedges:
+            self._hedges.earn(year)
 
     def trade(self, year: Year, choose: ChooseWeights | None) -> None:
         """Return toward the target weights, as far as the policy allows."""
@@ -94,8 +118,10 @@ class Portfolio:
             steps.limit_to_cash_flow(held, wanted)
         if policy.bands:
             steps.rest_within_bands(self._bands, total, held, wanted)
+        if policy.max_sales is not None:
+            steps.limit_sales(policy.max_sales, total, held, wanted)
         if policy.trading_costs:
             costs = (ledger.cash, ledger.trading_costs, ledger.financial_income)
             steps.pay_trading_costs(self._costs, held, wanted, *costs)
         self.holdings.trade(held, wanted)
-        self._bonds.trade(year, wanted[-2])
+        self.bonds.trade(year, wanted[-2])

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from adosse.arrays import Flags, Floats, Frozen
-from adosse.calibration.search import Box, Optimiser, descend, distance, doubts
+from adosse.calibration.search import Box, Optimiser, descend, distance, doubts, spread_out
 from adosse.errors import InputError, Problem
 from adosse.market.curve import Curve
 from adosse.market.options import Convention, RateOptions, Swaptions
@@ -19,6 +19,7 @@ BOUNDS = {"a": (0.0, 3.0), "b": (0.0, 3.0), "sigma": (0.0, 0.2), "eta": (0.0, 0.
 # Starts are drawn where fitted parameters usually lie; the search is then free within the bounds.
 _USUAL = {"a": (0.05, 1.5), "b": (0.0, 0.2), "sigma": (0.003, 0.03), "eta": (0.003, 0.02), "rho": (-1.0, 0.3)}
 _QUOTE_NOISE = 0.01
+_POOR_FIT = 0.10
 _WORTHLESS = 1e-9
 
 
@@ -89,9 +90,9 @@ def _starts(box: Box, choices: Choices) -> list[Floats]:
     """A Latin hypercube over the usual values, or over the bounds where those lie outside."""
     low, high = (box.point(end) for end in np.array([_USUAL[name] for name in box.names]).T)
     low, high = np.where(high > low, low, 0.0), np.where(high > low, high, 1.0)
-    rng, count = np.random.default_rng(choices.seed), choices.starts
-    cells = np.array([rng.permutation(count) for _ in box.names]).T
-    return list(low + (high - low) * (cells + rng.random(cells.shape)) / count)
+    return list(
+        low + (high - low) * spread_out(choices.starts, len(box.names), np.random.default_rng(choices.seed))
+    )
 
 
 def _fastest_first(parameters: Floats, box: Box) -> Floats:
@@ -138,6 +139,9 @@ def fit_rates(quotes: Quotes, curve: Curve, choices: Choices) -> RateFit:
     parameters = _fastest_first(box.parameters(search(best, choices.polish, 1e-8)), box)
     model, every = choices.model_of(parameters), Swaptions(options, curve)
     warnings = doubts(errors, box, parameters, _QUOTE_NOISE)
+    prices = option_prices(model, every)
+    if (error := float(np.sqrt(np.mean((prices / market - 1)[chosen] ** 2)))) > _POOR_FIT:
+        warnings.append(f"the fit is poor, with a root mean square error of {error:.0%}")
     if not usable.all():
         warnings.append(
             f"{(~usable).sum()} quote(s) give no price on this curve, as Black's do at negative "
@@ -150,7 +154,7 @@ def fit_rates(quotes: Quotes, curve: Curve, choices: Choices) -> RateFit:
         options,
         every,
         market,
-        option_prices(model, every),
+        prices,
         chosen,
         time.perf_counter() - began,
         warnings,

@@ -35,6 +35,12 @@ class Box:
         return np.asarray(np.divide(moved, width, out=np.full(len(width), 0.5), where=width > 0))
 
 
+def spread_out(count: int, dimensions: int, rng: np.random.Generator) -> Floats:
+    """A Latin hypercube."""
+    cells = np.array([rng.permutation(count) for _ in range(dimensions)]).T
+    return np.asarray((cells + rng.random(cells.shape)) / count)
+
+
 def distance(errors: Floats, squared: bool) -> float:
     return float(np.mean(errors**2 if squared else np.abs(errors)))
 

@@ -4,13 +4,23 @@ import gc
 
 import typer
 
-from adosse.cli import calibrate, check, curve, imports, init, scenarios, value
+from adosse.cli import actions, calibrate, check, curve, imports, init, scenarios, value
 from adosse.cli.options import Version
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-for command in (init.init, check.check, curve.curve, calibrate.calibrate, scenarios.scenarios, value.value):
+for command in (
+    init.init,
+    check.check,
+    curve.curve,
+    calibrate.calibrate,
+    scenarios.scenarios,
+    value.value,
+    actions.compare,
+    actions.orsa,
+    actions.optimise,
+):
     app.command()(command)
 app.add_typer(imports.app, name="import")
 

@@ -33,6 +33,7 @@ Out = Annotated[
 WorkerCount = Annotated[
     int | None, typer.Option("--workers", metavar="N", min=1, help="Cores to use. By default all.")
 ]
+NoScr = Annotated[bool, typer.Option("--no-scr", help="The balance sheet alone.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the summary alone, as JSON.")]
 Strict = Annotated[bool, typer.Option("--strict", help="Exit with 1 if a validation test fails.")]
 

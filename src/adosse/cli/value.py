@@ -6,13 +6,13 @@ from typing import Annotated
 import typer
 
 import adosse
-from adosse.cli.options import Json, Out, Overrides, Strict, StudyPath, WorkerCount
+from adosse.cli.options import Json, NoScr, Out, Overrides, Strict, StudyPath, WorkerCount
 from adosse.cli.run import Run
 
 
 def value(
     study: StudyPath,
-    no_scr: Annotated[bool, typer.Option("--no-scr", help="The balance sheet alone.")] = False,
+    no_scr: NoScr = False,
     also_regime: Annotated[
         str | None,
         typer.Option("--also-regime", metavar="R", help="A second regime, such as 2027, side by side."),

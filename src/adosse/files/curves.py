@@ -1,9 +1,11 @@
 """The risk-free curves, from EIOPA's publication or from a table of quotes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,19 +36,27 @@ class CurveFile:
     reading: Reading
 
 
-def read_curves(settings: CurveSettings) -> CurveFile:
-    content = Content.read(Path(settings.file))
-    book = EiopaWorkbook.open(content)
+def _built(build: Callable[[float], CurveFile], name: str, shift: float = 0.0) -> CurveFile:
     try:
-        if book is None and (ore := OreQuotes.open(content)):
-            return replace(_from_table(ore.table("swaps", settings, CURVE), settings), date=ore.date)
-        if book is None:
-            return _from_table(read_table(settings, CURVE, content), settings)
-        return _from_eiopa(book, content, settings)
+        found = build(shift)
     except FitError as error:
         raise InputError(
-            Problem(str(error), "Check the quotes and the extrapolation's terms.", content.name)
+            Problem(str(error), "Check the quotes and the extrapolation's terms.", name)
         ) from None
+    return replace(
+        found, source=replace(found.source, rebuild=lambda move: _built(build, name, shift + move).source)
+    )
+
+
+def read_curves(settings: CurveSettings) -> CurveFile:
+    content = Content.read(Path(settings.file))
+    if book := EiopaWorkbook.open(content):
+        return _built(partial(_from_eiopa, _publication(book, content, settings), settings), content.name)
+    ore = OreQuotes.open(content)
+    table = ore.table("swaps", settings, CURVE) if ore else read_table(settings, CURVE, content)
+    return replace(
+        _built(partial(_from_table, table, settings), content.name), date=ore.date if ore else None
+    )
 
 
 def _describe(label: str, curve: Curve) -> str:
@@ -75,8 +85,15 @@ def _differs(given: float | None, published: float) -> bool:
     return given is not None and abs(given - published) > 1e-9
 
 
-def _from_eiopa(book: EiopaWorkbook, content: Content, settings: CurveSettings) -> CurveFile:
-    """The rates as published, unless the settings contradict the publication's own terms."""
+class _Publication(NamedTuple):
+    basic: PublishedCurve
+    adjusted: PublishedCurve
+    day: date | None
+    name: str
+    sha256: str
+
+
+def _publication(book: EiopaWorkbook, content: Content, settings: CurveSettings) -> _Publication:
     for key in ("sheet", "columns", "units", "credit_risk_adjustment"):
         if getattr(settings, key):
             raise InputError(
@@ -87,19 +104,26 @@ def _from_eiopa(book: EiopaWorkbook, content: Content, settings: CurveSettings) 
     country, wanted = settings.country or "Euro", settings.volatility_adjustment
     basic = book.curve(country, adjusted=False)
     adjusted = book.curve(country, adjusted=True) if wanted else basic
+    return _Publication(basic, adjusted, book.date(), content.name, content.sha256)
+
+
+def _from_eiopa(publication: _Publication, settings: CurveSettings, shift: float) -> CurveFile:
+    """The rates as published, unless the settings contradict the publication's own terms."""
+    (basic, adjusted, day, name, sha256), wanted = publication, settings.volatility_adjustment
     adjustment = adjusted.volatility_adjustment if wanted is True else float(wanted)
     changed = [
         f"{key} = {getattr(settings, key):g} (published: {getattr(basic, key):g})"
         for key in ("ufr", "last_liquid_point", "convergence_point", "alpha")
         if _differs(getattr(settings, key), getattr(basic, key))
     ]
+    changed += [f"a shift of {shift:g}"] * bool(shift)
     last = settings.last_liquid_point or basic.last_liquid_point
     liquid = np.arange(1.0, np.floor(last) + 1)
     point = settings.convergence_point or (
         basic.convergence_point if last == basic.last_liquid_point else None
     )
     extrapolation = Extrapolation(basic.ufr if settings.ufr is None else settings.ufr, settings.alpha, point)
-    day, published = book.date(), None
+    published, rates = None, basic.rates[: len(liquid)] + shift
     revised = day is not None and day >= REVIEW_DATE
     if revised if settings.as_published is None else settings.as_published:
         published = Published(
@@ -107,10 +131,11 @@ def _from_eiopa(book: EiopaWorkbook, content: Content, settings: CurveSettings) 
             _as_published(adjusted),
             adjusted.volatility_adjustment * bool(wanted),
             basic.ufr,
+            shift,
         )
     curve = published.basic if published else _as_published(basic)
     if changed or revised:
-        curve = extrapolation.fit(zero_coupons(liquid, basic.rates[: len(liquid)]))
+        curve = extrapolation.fit(zero_coupons(liquid, rates))
     if _differs(adjustment, adjusted.volatility_adjustment):
         changed.append(
             f"volatility_adjustment = {adjustment:g} (published: {adjusted.volatility_adjustment:g})"
@@ -120,7 +145,7 @@ def _from_eiopa(book: EiopaWorkbook, content: Content, settings: CurveSettings) 
         valuation = (
             extrapolation.adjust(curve, liquid, adjustment) if changed or revised else _as_published(adjusted)
         )
-    quotes = Quotes(content.name, liquid, basic.rates[: len(liquid)], False, extrapolation.ufr, last)
+    quotes = Quotes(name, liquid, rates, False, extrapolation.ufr, last)
     source = curve_source(
         curve,
         valuation,
@@ -132,10 +157,8 @@ def _from_eiopa(book: EiopaWorkbook, content: Content, settings: CurveSettings) 
     )
     curves = source.given if changed else source.published or source.given
     notes = (f"EIOPA's curve for {basic.country} at {day or 'an unknown date'}", *_notes(curves, adjustment))
-    warning = f"{content.name}: this is not EIOPA's curve, but one rebuilt with {', '.join(changed)}"
-    return CurveFile(
-        source, day, Reading("curve", content.name, content.sha256, notes, (warning,) if changed else ())
-    )
+    warning = f"{name}: this is not EIOPA's curve, but one rebuilt with {', '.join(changed)}"
+    return CurveFile(source, day, Reading("curve", name, sha256, notes, (warning,) if changed else ()))
 
 
 def _check_table(table: Table, settings: CurveSettings) -> str:
@@ -196,11 +219,11 @@ def _last_forward(maturities: Floats, rates: Floats) -> float:
     return float((start / end) ** 0.1 - 1)
 
 
-def _from_table(table: Table, settings: CurveSettings) -> CurveFile:
+def _from_table(table: Table, settings: CurveSettings, shift: float) -> CurveFile:
     column = _check_table(table, settings)
     order = np.argsort(table.number("maturity"))
     maturities = table.number("maturity")[order]
-    rates = table.number(column)[order] - (settings.credit_risk_adjustment or 0.0)
+    rates = table.number(column)[order] + shift - (settings.credit_risk_adjustment or 0.0)
     adjustment, swaps = float(settings.volatility_adjustment), column == "swap_rate"
     liquid = maturities <= (settings.last_liquid_point or np.inf)
     extrapolation = Extrapolation(settings.ufr or 0.0, settings.alpha, settings.convergence_point)

@@ -51,6 +51,11 @@ def whole(minimum: int, maximum: int) -> BeforeValidator:
     return like(Column("a whole number", "years", minimum=minimum, maximum=maximum, whole=True))
 
 
+def listed(given: Any) -> Any:
+    """One value alone stands for a list of one."""
+    return given if isinstance(given, list | tuple) else [given]
+
+
 def _flag(given: Any) -> bool:
     meaning = YES_OR_NO.get(fold(given)) if isinstance(given, bool | str) else None
     if meaning is None:
@@ -108,4 +113,14 @@ def adding_up_to_one(weights: dict[Any, float]) -> dict[Any, float]:
     return weights
 
 
-Weights = Annotated[dict[str, Share], AfterValidator(adding_up_to_one)]
+def _with_rest(weights: dict[str, Any]) -> dict[str, float]:
+    """One weight may be "rest"."""
+    given = {name: weight for name, weight in weights.items() if weight != "rest"}
+    if len(weights) > len(given) + 1:
+        raise ValueError('several weights are "rest". Keep one.')
+    return adding_up_to_one(dict.fromkeys(weights, max(round(1 - sum(given.values()), 12), 0.0)) | given)
+
+
+_read_share = read_as(Column("a rate", "rate", maximum=1, largest_bare=1))
+_ShareOrRest = Annotated[Any, BeforeValidator(lambda given: given if given == "rest" else _read_share(given))]
+Weights = Annotated[dict[str, _ShareOrRest], AfterValidator(_with_rest)]

@@ -33,6 +33,7 @@ class Published(NamedTuple):
     valuation: Curve
     adjustment: float
     ufr: float
+    shift: float = 0.0  # of the quotes, from those behind these rates
 
 
 def _obstacle(quotes: Quotes, settings: CurveSettings, point: float) -> tuple[str, str] | None:
@@ -88,7 +89,11 @@ def curve_source(
         )
     standing = None
     if published:
-        terms = replace(market, ufr=published.ufr) if isinstance(market, MarketRates) else market
+        terms = (
+            replace(market, ufr=published.ufr, rates=market.rates - published.shift)
+            if isinstance(market, MarketRates)
+            else market
+        )
         standing = RiskFreeCurves(published.basic, published.valuation, published.adjustment, terms)
     given = RiskFreeCurves(basic, valuation, adjustment, market)
     return CurveSource(

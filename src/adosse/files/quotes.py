@@ -1,5 +1,6 @@
 """Option quotes and histories, from their tables."""
 
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -58,7 +59,7 @@ def _weights(source: TableSource, options: RateOptions) -> tuple[Floats, Reading
 
 def read_quotes(
     source: TableSource, kind: str | None, shift: float | None, frequency: float, weights: TableSource | None
-) -> tuple[Quotes, list[Reading]]:
+) -> tuple[Quotes, list[Reading], date | None]:
     content = Content.read(Path(source.file))
     ore = OreQuotes.open(content)
     kind = kind or ("normal" if ore else "normal_bp")
@@ -105,9 +106,13 @@ def read_quotes(
         factors, reading = _weights(weights, options)
         given, readings = given * factors, [*readings, reading]
     convention: Convention = "price" if kind == "price" else "black" if "black" in kind else "normal"
-    return Quotes(
-        options, values / (1e4 if kind == "normal_bp" else 1), convention, np.nan_to_num(shifts), given
-    ), readings
+    return (
+        Quotes(
+            options, values / (1e4 if kind == "normal_bp" else 1), convention, np.nan_to_num(shifts), given
+        ),
+        readings,
+        ore.date if ore else None,
+    )
 
 
 def read_implied_volatilities(source: TableSource) -> tuple[ImpliedVolatilities, Reading]:

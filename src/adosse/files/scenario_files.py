@@ -19,6 +19,7 @@ from adosse.simulation.block import Measure
 from adosse.simulation.sampling import Sampling
 from adosse.simulation.stored import RateCube, StoredScenarios
 
+_FEW = 200  # scenarios
 Layout = Literal["long", "wide"]
 _KEYS = ["scenario", "batch", "measure"]
 _OTHER_CURVE, _NEAR_CURVE = 10e-4, 0.5e-4  # gaps in today's rates that refuse a file, and that warn of it
@@ -129,7 +130,7 @@ def _order(table: Table) -> tuple[Ints, Ints]:
 
 
 def read_scenarios(
-    source: TableSource, measure: Measure, curve: Curve, horizon: int, breakeven: float
+    source: TableSource, measure: Measure, curve: Curve, horizon: int
 ) -> tuple[StoredScenarios, Reading]:
     """The file is real-world if it says so, or if `measure` does."""
     table = read_table(source, SCENARIOS, more=scenario_columns)
@@ -170,7 +171,6 @@ def read_scenarios(
         },
         price_level=levels.get("price_level"),
         real=_cube(grids, "real_rate_") if "price_level" in levels else None,
-        breakeven=breakeven,
         spreads={
             name.removeprefix("spread_"): values
             for name, values in grids.items()
@@ -182,5 +182,13 @@ def read_scenarios(
         f"{sizes.sum():,} scenarios in {len(sizes)} batches, with rates at {len(nominal.terms)} term(s) "
         f"up to {nominal.terms[-1]:g} years"
     )
-    warnings = (*table.warnings, *[f"{table.name}: {message}"] * (gap > _NEAR_CURVE))
+    few = (
+        f"{table.name} has only {sizes.sum()} scenarios; if they are mean paths, they miss most of the "
+        "cost of options"
+    )
+    warnings = (
+        *table.warnings,
+        *[f"{table.name}: {message}"] * (gap > _NEAR_CURVE),
+        *[few] * bool(sizes.sum() < _FEW),
+    )
     return stored, Reading("scenarios", table.file, table.sha256, (table.notes[0], note), warnings)

@@ -22,7 +22,7 @@ class Annuities:
     ) -> None:
         self._flows, self._growth = groups.flows, 1 + groups.technical_rate[:, None]
         self._reserve, self._served, self._on_benefits, self._ledger = reserve, served, on_benefits, ledger
-        self._revaluation = in_each_scenario(np.ones(len(groups)), ledger.size)
+        self.revaluation = in_each_scenario(np.ones(len(groups)), ledger.size)
         self.values = np.zeros_like(groups.flows)  # of a unit of each flow, summed over the scenarios
         ledger.annuity_reserves[:] = groups.flows[0, RESERVE].sum()
         ledger.reserves += ledger.annuity_reserves
@@ -31,17 +31,17 @@ class Annuities:
     def pay_advances(self, year: Year) -> None:
         """The owner then strikes the ledger's reserves again."""
         ledger, opening = self._ledger, self._flows[year.number - 1]
-        ledger.annuity_advances += opening[ADVANCES] @ self._revaluation
+        ledger.annuity_advances += opening[ADVANCES] @ self.revaluation
         ledger.annuity_advances_guaranteed += opening[ADVANCES].sum()
         ledger.cash -= ledger.annuity_advances
         left = opening[RESERVE] - opening[ADVANCES]
         left[left < _ROUNDING * opening[ADVANCES]] = 0.0
-        np.multiply(left[:, None], self._revaluation, out=self._reserve)
-        ledger.annuity_result += (opening[RESERVE] - opening[ADVANCES] - left) @ self._revaluation
+        np.multiply(left[:, None], self.revaluation, out=self._reserve)
+        ledger.annuity_result += (opening[RESERVE] - opening[ADVANCES] - left) @ self.revaluation
 
     def close_year(self, year: Year, costs: Costs) -> None:
         """Call this after the savings have closed theirs."""
-        ledger, t, revaluation = self._ledger, year.number, self._revaluation
+        ledger, t, revaluation = self._ledger, year.number, self.revaluation
         opening, closing = self._flows[t - 1], self._flows[t]
         overhead = revaluation @ costs.overhead
         self.values[t - 1, RESERVE] = overhead
@@ -69,4 +69,4 @@ class Annuities:
         return float(self._flows[-1, RESERVE].sum())
 
     def value_at_horizon(self, worth: Floats) -> None:
-        self.values[-1, RESERVE] = self._revaluation @ worth
+        self.values[-1, RESERVE] = self.revaluation @ worth

@@ -33,7 +33,10 @@ def _walk(points: AnnuityPoints, stress: Stress, group_of: Ints, table: Floats, 
             points.advance,
         )
         rates = (points.reversion, points.technical_rate, points.payment_loading)
-        terms = np.array([*amounts, *rates, stress.death_factor[-count:], stress.extra_deaths[-count:]])
+        alive = np.ones((2, count)) if points.alive is None else points.alive.reshape(2, count)
+        terms = np.array(
+            [*amounts, *rates, stress.death_factor[-count:], stress.extra_deaths[-count:], *alive]
+        )
         reserving = points.reserving_lives.arrays()[:3]
         steps.walk_annuities(*points.lives.arrays(), *reserving, terms, group_of, table, reserves, values)
     return reserves
@@ -58,6 +61,9 @@ class MergedAnnuities:
         self.groups = AnnuityGroups(
             np.ascontiguousarray(sums.transpose(1, 2, 0)), *(rate[first] for rate in rates)
         )
+
+    def by_line(self, of_groups: Floats) -> Floats:
+        return of_groups[self._group_of]
 
     def line_values(self, worth: Floats) -> Floats:
         """Each line's best estimate, from the mean value of a unit of each flow, [date, kind, group]."""

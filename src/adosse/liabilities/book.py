@@ -1,10 +1,12 @@
 """A fund's liabilities as the projection sees them, and the way back to their lines."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from adosse.arrays import Floats
+from adosse.liabilities.ageing import savers_left
 from adosse.liabilities.annuity_groups import AnnuityGroups, MergedAnnuities
 from adosse.liabilities.contracts import Expenses, Liabilities, Premiums, UnitFund
 from adosse.liabilities.lapses import DynamicLapses, ExpectedRate
@@ -26,6 +28,7 @@ class Book:
     profit_sharing_reserve: Floats
     capitalisation_reserve: float
     liquidity_provision: float
+    losses_carried_forward: float
 
     @property
     def groups(self) -> int:
@@ -48,6 +51,17 @@ class GroupValues:
         )
 
 
+class GroupStates(NamedTuple):
+    """By group, at a year end of one scenario."""
+
+    reserves: Floats
+    staying: Floats  # the share of policies that have not lapsed
+    gap: Floats  # served less expected rate
+    unit_reserves: Floats
+    unit_staying: Floats
+    revaluation: Floats  # of annuities
+
+
 class MergedLiabilities:
     def __init__(self, liabilities: Liabilities, premiums: Premiums) -> None:
         self._liabilities = liabilities
@@ -65,7 +79,22 @@ class MergedLiabilities:
             profit_sharing_reserve=liabilities.profit_sharing_reserve,
             capitalisation_reserve=liabilities.capitalisation_reserve,
             liquidity_provision=liabilities.liquidity_provision,
+            losses_carried_forward=liabilities.losses_carried_forward,
         )
+
+    def by_line(self, first_year: GroupStates) -> tuple[tuple[Floats, Floats, Floats], Floats]:
+        """What `savers_a_year_on` takes, and the revaluation of each annuity."""
+        points, euros, units = self._liabilities.points, self._euros, self._units
+        left = savers_left(points, self._liabilities.stress)
+        reserves = [
+            euros.line_reserves(first_year.reserves, left),
+            units.line_reserves(first_year.unit_reserves, left),
+        ]
+        staying = euros.by_line(
+            first_year.staying, units.by_line(first_year.unit_staying, np.ones_like(left))
+        )
+        gap = euros.by_line(first_year.gap, points.opening_rate_gap)
+        return (np.array(reserves), left * staying, gap), self._annuities.by_line(first_year.revaluation)
 
     def line_values(self, sums: GroupValues, scenarios: int) -> Floats:
         """The best estimate of each model point, then of each annuity."""

@@ -1,7 +1,7 @@
 """What a fund owes at the valuation date, and how it means to credit it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -62,6 +62,13 @@ class ModelPoints(Frozen):
     lapse_grids: Floats  # [table, seniority, age]
     merge: bool = True
     clusters: int = 0  # if not 0, lines are forced into at most this many behaviours
+    policies_in_units: Floats | None = None  # by default, the share that units have of the reserves
+
+    def share_of_policies_in_units(self) -> Floats:
+        total = self.reserve + self.unit_reserve
+        if self.policies_in_units is not None:
+            return self.policies_in_units
+        return np.divide(self.unit_reserve, total, out=self.unit_share.copy(), where=total > 0)
 
     @property
     def horizon(self) -> int:
@@ -85,6 +92,7 @@ class AnnuityPoints(Frozen):
     expense_per_policy: Floats
     lives: Lives  # the annuitants, then their spouses
     reserving_lives: Lives  # the same under the tables of the statutory reserve
+    alive: Floats | None = None  # the share of each of those lives that is left; by default all
 
 
 @dataclass(frozen=True)
@@ -95,6 +103,10 @@ class Expenses:
     on_assets: float = 0.0
     on_premiums: float = 0.0
     level: float = 1.0  # multiplies each line's cost per policy
+
+    def times(self, factor: float) -> "Expenses":
+        names = ("level", "on_benefits", "on_assets", "on_premiums")
+        return replace(self, **{name: getattr(self, name) * factor for name in names})
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,6 +146,7 @@ class Liabilities(Frozen):
     profit_sharing_reserve: Floats  # [vintage], oldest first
     capitalisation_reserve: float
     liquidity_provision: float
+    losses_carried_forward: float = 0.0  # in the legal profit-sharing account
 
     @property
     def lines(self) -> int:

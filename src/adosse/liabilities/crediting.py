@@ -20,7 +20,7 @@ ChooseTarget = Callable[[Year, Floats], Floats]
 class Crediting:
     def __init__(self, holders: Policyholders, policy: CreditingPolicy, block: Block, ledger: Ledger) -> None:
         self._holders, self._policy, self._ledger = holders, policy, ledger
-        book, size, years = holders.book, block.size, len(block.years)
+        book, size, years = holders.book, block.size, len(holders.book.euros.floor)
         euros, annuities = book.euros, book.annuities
         # By year: each group's floor, profit share and loading. A technical rate is a net guarantee.
         self._terms = np.empty((years, 3, len(holders.reserve)))
@@ -37,6 +37,11 @@ class Crediting:
         ledger.profit_sharing_reserve[:] = book.profit_sharing_reserve.sum()
         self._debit, self._earned, self._target, self._need = (state_array(size) for _ in range(4))
         self._gains, self._passed_on, self._met, self._bonus = (state_array(size) for _ in range(4))
+        self._debit[:] = book.losses_carried_forward
+
+    def closing(self, s: int) -> tuple[Floats, float]:
+        """The vintages of one scenario, and its losses carried forward."""
+        return self._vintages[:, s].copy(), float(self._debit[s])
 
     def honour_contract(self, year: Year, realise_gains: RealiseGains) -> None:
         """Realise gains if income does not cover the floors, and fix the yield that contracts share in."""

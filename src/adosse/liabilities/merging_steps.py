@@ -105,7 +105,7 @@ def walk_annuities(
     reserving_paths: Floats,  # and these of the reserve's
     reserving_younger: Ints,
     reserving_older: Ints,
-    terms: Floats,  # [10, line], in the order in which they are unpacked below
+    terms: Floats,  # [12, line], in the order in which they are unpacked below
     group_of: Ints,
     table: Floats,  # [group, date, 5]: the sums to add to, or else what a unit of each is worth
     reserves: Floats,  # out: [line], at the valuation date
@@ -116,7 +116,7 @@ def walk_annuities(
     flows = np.empty(5)
     for line in range(count):
         annuity, policies, upkeep, deferral, advance = terms[:5, line]
-        reversion, rate, loading, factor, extra = terms[5:, line]
+        reversion, rate, loading, factor, extra, own, spouse = terms[5:, line]
         for who in range(2):
             life = line + who * count
             _survival(paths, younger[life], older[life], fraction[life], factor, extra, alive[who])
@@ -126,7 +126,6 @@ def walk_annuities(
             reserved[2, t] = reserved[0, t] * reserved[1, t]
         for who in range(3):
             _annuity_factors(reserved[who], rate, deferral, advance, factors[who])
-        own = spouse = 1.0
         value = 0.0
         for t in range(table.shape[1]):
             widowed = spouse * (1.0 - own)

@@ -1,6 +1,7 @@
 """All the contracts of a fund, over a block of scenarios."""
 
 from collections.abc import Callable, Mapping
+from functools import cached_property
 
 import numpy as np
 
@@ -8,7 +9,8 @@ from adosse.accounts.ledger import Ledger, Payout
 from adosse.arrays import Floats, state_array
 from adosse.liabilities import exit_steps as steps
 from adosse.liabilities.annuities import Annuities
-from adosse.liabilities.book import Book, GroupValues
+from adosse.liabilities.book import Book, GroupStates, GroupValues
+from adosse.liabilities.duration import LiabilityDuration
 from adosse.liabilities.savings import Costs, Savings
 from adosse.liabilities.unit_linked import UnitLinked
 from adosse.simulation.block import Block, Year
@@ -71,6 +73,26 @@ class Policyholders:
             groups.lapse_factor,
             book.largest_lapse_fall,
             euros.lapses,
+        )
+
+    @cached_property
+    def _duration(self) -> LiabilityDuration:
+        return LiabilityDuration(self.book)
+
+    def measure_duration(self, year: Year) -> None:
+        revaluation = self._annuities.revaluation if self._annuities else None
+        into = self._ledger.duration_of_liabilities
+        self._duration.measure(year.number, self._euros.reserve, revaluation, year.prices, into)
+
+    def closing(self, s: int) -> GroupStates:
+        euros, units, none = self._euros, self._units.savings if self._units else None, np.zeros(0)
+        return GroupStates(
+            euros.reserve[:, s],
+            euros.staying[:, s],
+            euros.served[:, s] - self.expected[s],
+            units.reserve[:, s] if units else none,
+            units.staying[:, s] if units else none,
+            self._annuities.revaluation[:, s] if self._annuities else none,
         )
 
     def pay_benefits(self, year: Year) -> None:

@@ -56,7 +56,7 @@ class Savings:
         self._expenses, self._ledger, self._account = expenses, ledger, ledger.account("unit_" * units)
         self._levy_rate = 0.0 if units else ledger.rules.social_levies
         self.lapses, self._sums = state_array(*reserve.shape), state_rows(steps.SUMS, ledger.size)
-        self._staying = in_each_scenario(np.ones(len(groups)), ledger.size)
+        self.staying = in_each_scenario(np.ones(len(groups)), ledger.size)
         self.values = np.zeros((len(groups.floor), 6, len(groups)))
         *guaranteed, self._last_guarantee = (
             part * (not units) for part in _guarantee(groups, self._levy_rate)
@@ -85,7 +85,7 @@ class Savings:
             steps.collect_premiums(
                 self.groups.premiums[row],
                 self.groups.invested[row],
-                self._staying,
+                self.staying,
                 on_premiums * year.deflator - year.opening_deflator,
                 self.reserve,
                 account.premiums,
@@ -109,7 +109,7 @@ class Savings:
             costs.overhead,
             costs.deflated_level,
             self.reserve,
-            self._staying,
+            self.staying,
             self._sums,
             self.values[row],
         )
@@ -130,7 +130,7 @@ class Savings:
         )
 
     def guaranteed_at_horizon(self) -> Floats:
-        return np.asarray(self._last_guarantee @ self._staying)
+        return np.asarray(self._last_guarantee @ self.staying)
 
     def value_at_horizon(self, worth: Floats) -> None:
         """`worth` is the deflated value of a unit of closing reserve."""

@@ -61,11 +61,10 @@ class _Parts(NamedTuple):
 def _parts(liabilities: Liabilities, units: bool, premiums: Premiums) -> _Parts:
     """A mixed contract's policies, and so their costs, are split as its opening reserves are."""
     points = liabilities.points
-    new, total = points.entry_year > 0, points.reserve + points.unit_reserve
+    new, in_units = points.entry_year > 0, points.share_of_policies_in_units()
     counted = ~new | (premiums >= Premiums.NEW_BUSINESS)
-    in_units = np.divide(points.unit_reserve, total, out=points.unit_share.copy(), where=total > 0)
     share, policy_share = (points.unit_share, in_units) if units else (1 - points.unit_share, 1 - in_units)
-    policies, none = points.policies * policy_share * counted, np.zeros(len(total))
+    policies, none = points.policies * policy_share * counted, np.zeros(len(new))
     streams = [(_RESERVE, liabilities.unit_reserves() if units else points.reserve, none, policies)]
     # The units of a mixed contract take their lapses from its euros, which must be there even if empty.
     leading = in_euros(points) & counted & (not units)
@@ -173,6 +172,18 @@ class MergedSavings:
                 table,
                 values,
             )
+
+    def by_line(self, of_groups: Floats, otherwise: Floats) -> Floats:
+        """A figure that all the groups of a line share."""
+        values = otherwise.copy()
+        values[self._parts.line] = of_groups[self._group_of]
+        return values
+
+    def line_reserves(self, reserves: Floats, left: Floats) -> Floats:
+        """From the groups' at the end of the first year, and the share of each line that it leaves."""
+        weights = self._parts.weight * left[self._parts.line]
+        shares = _over(weights, self._by_group(weights)[self._group_of])
+        return np.bincount(self._parts.line, shares * reserves[self._group_of], len(left)).astype(np.float64)
 
     def line_values(self, means: Floats, first_deflator: float) -> Floats:
         """Each line's best estimate, from the means of what the projection hands back, [year, 6, group]."""

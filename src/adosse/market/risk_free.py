@@ -33,3 +33,9 @@ class CurveSource:
     phase_in: bool
     speed: float | None
     approximation: str | None  # what those rules must assume, for want of swaps past the smoothing point
+    rebuild: Callable[[float], "CurveSource"] | None = None
+
+    def shifted(self, move: float) -> "CurveSource":
+        """With every quote moved by as much, and extrapolated again."""
+        assert self.rebuild
+        return self.rebuild(move) if move else self

@@ -34,6 +34,13 @@ class RateModel(ABC):
     @abstractmethod
     def log_values(self, curve: Curve, horizon: int, terms: int) -> LogValues: ...
 
+    @abstractmethod
+    def forward_loadings(self, waits: int, tenor: int) -> Floats:
+        """How ln P(T, T + k) / P(T, T + 1) falls with two independent normals over the years before T.
+
+        The shape is [years from 0 to `waits`, k from 0 to `tenor`, 2].
+        """
+
     def own_curve(self, curve: Curve) -> Curve:
         """Today's curve in the model, which is the one given unless the model cannot fit it."""
         return curve
@@ -45,13 +52,6 @@ class ArbitrageFreeModel(RateModel):
     @abstractmethod
     def noise_variances(self, horizon: int, terms: int) -> Floats:
         """By [t, τ], both from 0."""
-
-    @abstractmethod
-    def forward_loadings(self, waits: int, tenor: int) -> Floats:
-        """How ln P(T, T + k) / P(T, T + 1) falls with two independent normals over the years before T.
-
-        The shape is [years from 0 to `waits`, k from 0 to `tenor`, 2].
-        """
 
     def log_values(self, curve: Curve, horizon: int, terms: int, exposure: float = 1.0) -> LogValues:
         """With an `exposure`, those of bonds that have so many times the noise."""

@@ -95,6 +95,31 @@ def _between_roots(sizes: Floats, loadings: Floats, sign: float) -> float:
 
 
 @step
+def _option(flows: Floats, along: Floats, across: Floats, sign: float) -> float:
+    """The forward value, from those of the fixed payments and their bonds' loadings."""
+    sizes = np.empty_like(flows)
+    angle = math.atan2((flows * across).sum(), (flows * along).sum())
+    along, across = (
+        math.cos(angle) * along + math.sin(angle) * across,
+        math.cos(angle) * across - math.sin(angle) * along,
+    )
+    slope, sideways = (flows * along).sum(), (np.abs(flows) * across**2).sum()
+    moneyness = abs(1 - flows.sum()) / slope if slope > 0 else math.inf
+    bend = sideways * (1 + moneyness) / slope if slope > 0 else math.inf
+    rule = _SHORT_RULE if bend < 2e-3 else _MEDIUM_RULE if bend < 5e-2 else _LONG_RULE
+    value = root = 0.0
+    for node in range(rule.shape[1]):
+        for i in range(len(flows)):
+            sizes[i] = flows[i] * math.exp(-across[i] * rule[0, node] - (along[i] ** 2 + across[i] ** 2) / 2)
+        if _swap(sizes, along, -_FAR)[0] < 0 < _swap(sizes, along, _FAR)[0]:
+            root = _root(sizes, along, -_FAR, _FAR, root)
+            value += rule[1, node] * sign * _tail(sizes, along, root, sign)
+        else:
+            value += rule[1, node] * _between_roots(sizes, along, sign)
+    return value
+
+
+@step
 def exact_values(
     model: Floats,
     expiry: Floats,  # these three are by swaption
@@ -110,28 +135,23 @@ def exact_values(
         own = slice(first[k], first[k + 1])
         flows = strike[k] * accruals[own] * forwards[own]
         flows[-1] += forwards[own][-1]
-        along, across, sizes = np.empty_like(flows), np.empty_like(flows), np.empty_like(flows)
+        along, across = np.empty_like(flows), np.empty_like(flows)
         _loadings(model, expiry[k], times[own], along, across)
-        angle = math.atan2((flows * across).sum(), (flows * along).sum())
-        along, across = (
-            math.cos(angle) * along + math.sin(angle) * across,
-            math.cos(angle) * across - math.sin(angle) * along,
-        )
-        slope, sideways = (flows * along).sum(), (np.abs(flows) * across**2).sum()
-        moneyness = abs(1 - flows.sum()) / slope if slope > 0 else math.inf
-        bend = sideways * (1 + moneyness) / slope if slope > 0 else math.inf
-        rule = _SHORT_RULE if bend < 2e-3 else _MEDIUM_RULE if bend < 5e-2 else _LONG_RULE
-        values[k] = root = 0.0
-        for node in range(rule.shape[1]):
-            for i in range(len(flows)):
-                sizes[i] = flows[i] * math.exp(
-                    -across[i] * rule[0, node] - (along[i] ** 2 + across[i] ** 2) / 2
-                )
-            if _swap(sizes, along, -_FAR)[0] < 0 < _swap(sizes, along, _FAR)[0]:
-                root = _root(sizes, along, -_FAR, _FAR, root)
-                values[k] += rule[1, node] * sign[k] * _tail(sizes, along, root, sign[k])
-            else:
-                values[k] += rule[1, node] * _between_roots(sizes, along, sign[k])
+        values[k] = _option(flows, along, across, sign[k])
+
+
+@step
+def values_by_scenario(
+    loadings: Floats,  # [2, payment]
+    strike: float,
+    sign: float,
+    bonds: Floats,  # [term from the expiry, scenario]
+    values: Floats,  # out
+) -> None:
+    for s in range(len(values)):
+        flows = strike * bonds[1:, s] / bonds[0, s]
+        flows[-1] += bonds[-1, s] / bonds[0, s]
+        values[s] = bonds[0, s] * _option(flows, loadings[0], loadings[1], sign)
 
 
 @step

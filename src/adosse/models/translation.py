@@ -41,6 +41,10 @@ class Translation(Frozen, RateModel):
         result: Floats = -bonds - volatilities[1] * states[:t, 0].sum(axis=0)
         return result
 
+    def forward_loadings(self, waits: int, tenor: int) -> Floats:
+        bonds = np.arange(tenor + 1) * self.rate_volatilities(tenor)
+        return np.asarray(np.outer(np.sqrt(np.arange(waits + 1)), bonds - bonds[1])[..., None] * [1.0, 0.0])
+
     def anticipated(self, curve: Curve, horizon: int, terms: int) -> Floats:
         """Zero rates by [t, term], both from 0."""
         curves = dict(sorted({0: curve, **self.key_curves}.items()))

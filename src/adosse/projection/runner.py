@@ -6,7 +6,7 @@ never changes a figure.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial, reduce
+from functools import lru_cache, partial, reduce
 from operator import add
 
 import numpy as np
@@ -103,10 +103,10 @@ def _project_chunk(
     funds: list[MergedFund], keep: list[bool], scenarios: ScenarioSet, batches: range, size: int
 ) -> list[_Part]:
     terms = np.max([fund.terms(scenarios.horizon) for fund in funds], axis=0).tolist()
-    by_block = [
-        [project_block(fund, block.on_curve(fund.curve)) for fund in funds]
-        for block in scenarios.blocks(batches, size, terms)
-    ]
+    by_block = []
+    for block in scenarios.blocks(batches, size, terms):
+        on_curve = lru_cache(maxsize=2)(block.on_curve)
+        by_block.append([project_block(fund, on_curve(fund.curve)) for fund in funds])
     parts = []
     for kept, results in zip(keep, zip(*by_block, strict=True), strict=True):
         values = np.hstack([values for values, _ in results])

@@ -7,7 +7,6 @@ import numpy as np
 from adosse.accounts.ledger import Ledger
 from adosse.accounts.rules import AccountingRules
 from adosse.arrays import Floats
-from adosse.assets.bond_portfolio import terms_needed
 from adosse.assets.inventory import BONDS, CASH
 from adosse.assets.portfolio import MergedAssets, Portfolio
 from adosse.liabilities.book import Book, GroupValues
@@ -17,7 +16,7 @@ from adosse.market.curve import Curve
 from adosse.models.rates import LONG_TERM
 from adosse.projection.fund import Fund, Policy
 from adosse.projection.rules import BoundRules
-from adosse.simulation.block import Block, ScenarioSet
+from adosse.simulation.block import Block, ScenarioSet, Year
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,10 +42,7 @@ class MergedFund:
     def terms(self, horizon: int) -> list[int]:
         """For each year, the longest zero-coupon bond whose price is needed at its end."""
         least = LONG_TERM if len(self.book.units) else 1
-        return [
-            max(least, term)
-            for term in terms_needed(self.assets.ladders, self.assets.policy.purchases, horizon)
-        ]
+        return [max(least, term) for term in self.assets.terms(horizon)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,32 +63,57 @@ class Totals:
         )
 
 
-def project_block(fund: MergedFund, block: Block) -> tuple[Floats, Totals]:
-    """The present values of each scenario, shape [Value, scenario], and the block's totals."""
-    book, policy = fund.book, fund.policy
-    unused = ("unit_",) * (not book.units) + ("annuity_",) * (not book.annuities)
-    ledger = Ledger(fund.rules, len(block.years), block.size, unused)
-    portfolio = Portfolio(fund.assets, block, ledger)
-    policyholders = Policyholders(book, fund.unit_rows, block, ledger)
-    crediting = Crediting(policyholders, policy.crediting, block, ledger)
-    own, realise_gains = BoundRules(policy.rules, block.index_names, ledger), portfolio.holdings.realise_gains
-    ledger.start(fund.own_funds)
+class Projecting:
+    """The state of a fund in each scenario of a block."""
 
-    for year in block.years:
+    def __init__(self, fund: MergedFund, block: Block) -> None:
+        book, assets, self._fund = fund.book, fund.assets, fund
+        used = {
+            "unit_": book.units,
+            "annuity_": book.annuities,
+            "hedge_": assets.hedges,
+            "duration_": assets.policy.duration,
+        }
+        self.ledger = Ledger(
+            fund.rules, len(block.years), block.size, tuple(name for name in used if not used[name])
+        )
+        self.portfolio = Portfolio(assets, block, self.ledger)
+        self.policyholders = Policyholders(book, fund.unit_rows, block, self.ledger)
+        self.crediting = Crediting(self.policyholders, fund.policy.crediting, block, self.ledger)
+        self._own = BoundRules(fund.policy.rules, block.index_names, self.ledger)
+        self.ledger.start(fund.own_funds)
+
+    def run(self, year: Year) -> None:
+        ledger, portfolio, policyholders, crediting = (
+            self.ledger,
+            self.portfolio,
+            self.policyholders,
+            self.crediting,
+        )
+        fund, own, realise_gains = self._fund, self._own, portfolio.holdings.realise_gains
+
         policyholders.open_year(year)
         policyholders.decide_lapses(year, own.lapses)
         ledger.fix_policyholder_share()
-        portfolio.earn(year, book.expenses.on_assets)
+        portfolio.earn(year, fund.book.expenses.on_assets)
+        if fund.assets.policy.duration:
+            policyholders.measure_duration(year)
         portfolio.trade(year, own.weights)
         portfolio.holdings.provide_for_losses()
         crediting.honour_contract(year, realise_gains)
         crediting.reach_for_target(year, realise_gains, own.target)
         policyholders.pay_benefits(year)
         crediting.meet_legal_minimum()
-        ledger.close_year(year, policy.dividend_share)
+        ledger.close_year(year, fund.policy.dividend_share)
 
-    last = block.years[-1]
-    groups = policyholders.pay_at_horizon(last)
+
+def project_block(fund: MergedFund, block: Block) -> tuple[Floats, Totals]:
+    """The present values of each scenario, shape [Value, scenario], and the block's totals."""
+    state = Projecting(fund, block)
+    for year in block.years:
+        state.run(year)
+    ledger, last = state.ledger, block.years[-1]
+    groups = state.policyholders.pay_at_horizon(last)
     return ledger.values, Totals(
         lines=np.array([ledger.sums.T, ledger.deflated_sums.T]),
         payouts=np.array([ledger.payouts.sum(axis=1), ledger.payouts @ last.deflator]),

@@ -1,16 +1,14 @@
-"""A calibration as rows of text."""
+"""A calibration as tables of text and charts."""
 
 from typing import Any
 
 from adosse.analyses.result import Result
 from adosse.calibration.rates import BOUNDS
+from adosse.reports import market_charts
 from adosse.reports.blocks import Block, Row
 from adosse.reports.flatten import flatten
-from adosse.reports.wording import label, percent
-
-
-def _share(value: float | None) -> str:
-    return "" if value is None else percent(value, 2)
+from adosse.reports.plotting import Chart
+from adosse.reports.wording import label, share
 
 
 def _parameter(value: Any) -> str:
@@ -24,7 +22,7 @@ def _parameters(title: str, parameters: dict[str, Any], *errors: tuple[str, floa
         ("",),
         rows
         + [
-            Row(text, (_share(error),), strong=error == errors[0][1])
+            Row(text, (share(error),), strong=error == errors[0][1])
             for text, error in errors
             if error is not None
         ],
@@ -38,9 +36,9 @@ def _variants(variants: list[dict[str, Any]]) -> list[Block]:
             (
                 each["date"],
                 str(each["quotes"]),
-                _share(each["rms_error"]),
-                _share(each["mean_abs_error"]),
-                _share(each["rms_error_out_of_sample"]),
+                share(each["rms_error"]),
+                share(each["mean_abs_error"]),
+                share(each["rms_error_out_of_sample"]),
                 f"{each['seconds']:.2f}",
             ),
         )
@@ -80,3 +78,7 @@ def blocks(result: Result) -> list[Block]:
         _parameters(f"{section}, on history", each) for section, each in (summary["history"] or {}).items()
     ]
     return found + (_variants(summary["variants"]) if len(summary["variants"]) > 1 else [])
+
+
+def charts(result: Result) -> dict[str, list[Chart]]:
+    return {"Fit": market_charts.fits(result)}

@@ -26,7 +26,7 @@ def balance_sheet(result: Result, money: Money) -> Chart:
         ("Assets", "Bonds", sheet["bonds"], BLUE),
         ("Assets", "Holdings", sheet["holdings"], PLUM),
         ("Assets", "Units", sheet["units"], RED),
-        ("Assets", "Cash and other", sheet["cash"] + sheet["other_assets"], GREY),
+        ("Assets", "Cash and other", sheet["cash"] + sheet["hedges"] + sheet["other_assets"], GREY),
         ("Liabilities", "Guaranteed", guaranteed, SKY),
         ("Liabilities", "Discretionary", sheet["discretionary_benefits"] - sheet["surplus_funds"], ORANGE),
         ("Liabilities", "In units", sheet["best_estimate_unit_linked"], "#e3a08f"),

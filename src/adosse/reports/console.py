@@ -8,10 +8,10 @@ from rich.table import Table
 from rich.text import Text
 
 from adosse.analyses.result import Result
-from adosse.reports import calibration_view, scenarios_view
 from adosse.reports.blocks import Block, Row
 from adosse.reports.terminal import plain
 from adosse.reports.valuation_view import ValuationView
+from adosse.reports.views import VIEWS
 from adosse.reports.wording import failed, label
 
 
@@ -47,7 +47,7 @@ def show(result: Result, console: Console) -> None:
     if command == "value":
         _show_valuation(result, console)
     else:
-        view = {"calibrate": calibration_view, "scenarios": scenarios_view}[command]
+        view = VIEWS[command]
         console.print(plain(view.basis(result)), end="\n\n")
         for block in view.blocks(result):
             console.print(_table(block), "")

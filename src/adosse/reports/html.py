@@ -7,9 +7,10 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from adosse.analyses.result import Result
-from adosse.reports import calibration_view, capital_charts, charts, market_charts, scenarios_view
+from adosse.reports import capital_charts, charts, market_charts
 from adosse.reports.flatten import flatten
 from adosse.reports.valuation_view import ValuationView
+from adosse.reports.views import VIEWS
 from adosse.reports.wording import failed, label
 from adosse.version import __version__
 
@@ -30,33 +31,20 @@ def _valuation(result: Result) -> dict[str, Any]:
     }
 
 
-def _calibration(result: Result) -> dict[str, Any]:
-    return {
-        "basis": calibration_view.basis(result),
-        "blocks": calibration_view.blocks(result),
-        "charts": market_charts.fits(result),
-    }
-
-
-def _scenarios(result: Result) -> dict[str, Any]:
-    return {
-        "basis": scenarios_view.basis(result),
-        "blocks": scenarios_view.blocks(result),
-        "fans": market_charts.fans(result),
-        "martingales": market_charts.martingales(result),
-        "repricing": market_charts.repricing(result),
-        "convergence": market_charts.convergence(result),
-    }
-
-
-_PAGES = {"value": _valuation, "calibrate": _calibration, "scenarios": _scenarios}
+def _page(result: Result) -> tuple[str, dict[str, Any]]:
+    command = result.summary["command"]
+    if command == "value":
+        return "value.html", _valuation(result)
+    view = VIEWS[command]
+    shown = {"basis": view.basis(result), "blocks": view.blocks(result), "sections": view.charts(result)}
+    return "scenarios.html" if command == "scenarios" else "analysis.html", shown
 
 
 def write_report(result: Result, path: Path) -> None:
-    command = result.summary["command"]
+    template, shown = _page(result)
     pages = Environment(loader=PackageLoader("adosse.reports"), autoescape=True, undefined=StrictUndefined)
-    page = pages.get_template(f"{command}.html").render(
-        **_PAGES[command](result),
+    page = pages.get_template(template).render(
+        **shown,
         summary=result.summary,
         failed=failed(result.summary),
         label=label,

@@ -6,7 +6,21 @@ import numpy as np
 import pandas as pd
 
 from adosse.analyses.result import Result
-from adosse.reports.plotting import BLUE, GREEN, GREY, ORANGE, RED, SKY, Chart, Trace, bars, figure_of, line
+from adosse.reports.plotting import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    SKY,
+    Chart,
+    Trace,
+    bars,
+    dots,
+    figure_of,
+    heat_map,
+    line,
+)
 from adosse.reports.wording import label
 
 _MOST_VARIANTS = 6
@@ -19,10 +33,6 @@ def _band(name: str, x: Any, low: Any, high: Any, colour: str = "#d5e6f3") -> li
         line("", x, low, SKY, showlegend=False, **edge),
         line(name, x, high, SKY, fill="tonexty", fillcolor=colour, **edge),
     ]
-
-
-def _dots(name: str, x: Any, y: Any, colour: str) -> Trace:
-    return line(name, x, y, colour, mode="markers", marker={"color": colour, "size": 6})
 
 
 def _groups(result: Result, table: str, column: str) -> list[tuple[str, pd.DataFrame]]:
@@ -71,45 +81,36 @@ def convergence(result: Result) -> list[Chart]:
 
 
 def _surface(title: str, table: pd.DataFrame) -> Chart:
-    grid = table.pivot_table("relative_error", "expiry", "tenor")
-    widest = max(float(np.nanmax(grid.abs())), 1e-4)
-    trace = {
-        "type": "heatmap",
-        "x": [f"{tenor:.3g}" for tenor in grid.columns],
-        "y": [f"{expiry:.3g}" for expiry in grid.index],
-        "z": grid.astype(object).where(grid.notna(), None).to_numpy().tolist(),
-        "zmin": -widest,
-        "zmax": widest,
-        "colorscale": [[0, BLUE], [0.5, "#f7f7f7"], [1, RED]],
-        "colorbar": {"tickformat": ".1%", "thickness": 12},
-    }
-    axis = {"type": "category", "showgrid": False}
+    grid = table.round({"expiry": 2, "tenor": 2}).pivot_table("relative_error", "expiry", "tenor")
     caption = "Relative error on the price; red is above the market."
-    return Chart(
-        title, caption, figure_of([trace], "tenor in years", "expiry in years", xaxis=axis, yaxis=axis)
-    )
+    return Chart(title, caption, heat_map(grid, "tenor in years", "expiry in years", ".1%"))
 
 
 def repricing(result: Result) -> list[Chart]:
     swaptions = result.tables.get("swaptions")
-    charts = [] if swaptions is None else [_surface("Swaptions priced on the scenarios", swaptions)]
-    for name, table in _groups(result, "index_options", "index"):
+    charts = (
+        []
+        if swaptions is None or swaptions["relative_error"].isna().all()
+        else [_surface("Swaptions priced on the scenarios", swaptions)]
+    )
+    for name, whole in _groups(result, "index_options", "index"):
+        table = whole.dropna(subset="scenario_price")
         years, price, band = table["expiry"], table["scenario_price"], 2 * table["price_error"]
         traces = [
             *_band("Two errors", years, price - band, price + band),
             line("Scenarios", years, price, BLUE),
         ]
         for text, column, colour in (("Model", "model_price", GREEN), ("Market", "market_price", RED)):
-            traces += [_dots(text, years, table[column], colour)] if table[column].notna().all() else []
+            traces += [dots(text, years, table[column], colour)] if table[column].notna().all() else []
         figure = figure_of(traces, "expiry in years", "price / spot", yaxis={"tickformat": ".0%"})
-        charts.append(Chart(f"Calls on {name}, at the forward", "", figure))
+        charts.append(Chart(f"Puts on {name}, at the forward", "", figure))
     return charts
 
 
 def _volatilities(title: str, x: pd.Series, table: pd.DataFrame, axis: str, scale: float, unit: str) -> Chart:
     traces = [
-        _dots("Market", x, scale * table["market_volatility"], GREY),
-        _dots("Model", x, scale * table["model_volatility"], BLUE),
+        dots("Market", x, scale * table["market_volatility"], GREY),
+        dots("Model", x, scale * table["model_volatility"], BLUE),
     ]
     return Chart(title, "", figure_of(traces, axis, unit))
 

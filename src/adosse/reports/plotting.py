@@ -1,14 +1,17 @@
 """Charts as Plotly specifications."""
 
+import html
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 Trace = dict[str, Any]
 
 BLUE, ORANGE, GREEN, GREY, SKY, RED, PLUM = (
     "#1f5a8a", "#e08a1e", "#2e8b6e", "#98a2ad", "#8dbbdd", "#c2452d", "#8a5fa0",
 )  # fmt: skip
+SERIES = ("#26313c", BLUE, ORANGE, GREEN, PLUM, RED, SKY, GREY)  # the first is for the base
 
 
 class Chart(NamedTuple):
@@ -46,5 +49,36 @@ def line(name: str, x: Any, y: Any, colour: str, dash: str = "solid", **more: An
     } | more
 
 
+def dots(name: str, x: Any, y: Any, colour: str, size: int = 6) -> Trace:
+    return line(name, x, y, colour, mode="markers", marker={"color": colour, "size": size})
+
+
+def text(written: object) -> str:
+    """Users' text, in which Plotly finds no tag."""
+    return html.escape(str(written), quote=False)
+
+
+def heat_map(
+    grid: pd.DataFrame, x: str, y: str, numbers: str, low_is_red: bool = False, labelled: bool = False
+) -> dict[str, Any]:
+    """Of changes about 0, shown in the format `numbers`."""
+    widest, ends = max(float(np.nanmax(grid.abs())), 1e-9), (RED, BLUE) if low_is_red else (BLUE, RED)
+    trace = {
+        "type": "heatmap",
+        **{
+            axis: [f"{name:.10g}" if isinstance(name, float) else text(name) for name in names]
+            for axis, names in (("x", grid.columns), ("y", grid.index))
+        },
+        "z": grid.astype(object).where(grid.notna(), None).to_numpy().tolist(),
+        "zmin": -widest,
+        "zmax": widest,
+        "colorscale": [[0, ends[0]], [0.5, "#f7f7f7"], [1, ends[1]]],
+        "colorbar": {"tickformat": numbers, "thickness": 12},
+        "texttemplate": f"%{{z:{numbers}}}" if labelled else "",
+    }
+    axis = {"type": "category", "showgrid": False}
+    return figure_of([trace], x, y, xaxis=axis, yaxis=axis)
+
+
 def _list(values: Any) -> Any:
-    return np.asarray(values).tolist()
+    return [None if pd.isna(value) else value for value in np.asarray(values).tolist()]

@@ -1,16 +1,12 @@
-"""The validation of a set of scenarios as rows of text."""
-
-import math
+"""The validation of a set of scenarios as tables of text and charts."""
 
 import pandas as pd
 
 from adosse.analyses.result import Result
+from adosse.reports import market_charts
 from adosse.reports.blocks import Block, Row
-from adosse.reports.wording import drawn, label, percent
-
-
-def _share(value: float | None, decimals: int = 2) -> str:
-    return "" if value is None or math.isnan(value) else percent(value, decimals)
+from adosse.reports.plotting import Chart
+from adosse.reports.wording import drawn, label, share
 
 
 def _martingales(table: pd.DataFrame) -> Block:
@@ -18,7 +14,7 @@ def _martingales(table: pd.DataFrame) -> Block:
     table = table.assign(gap=table["mean"] - 1)
     worst = table.loc[(table["gap"].abs() / table["limit"]).groupby(table["test"], sort=False).idxmax()]
     rows = [
-        Row(label(name), (str(year), _share(gap, 3), _share(limit, 3)))
+        Row(label(name), (str(year), share(gap, 3), share(limit, 3)))
         for name, year, gap, limit in worst[["test", "year", "gap", "limit"]].itertuples(index=False)
     ]
     return Block("Martingale tests, at their worst", ("year", "gap", "limit"), rows)
@@ -29,7 +25,7 @@ def _repricing(result: Result) -> list[Block]:
     for name, error in result.summary["rms_errors"].items():
         if (table := result.tables.get(name)) is not None:
             to_model = ((table["scenario_price"] / table["model_price"] - 1) ** 2).mean() ** 0.5
-            rows.append(Row(label(name), (str(len(table)), _share(error), _share(to_model))))
+            rows.append(Row(label(name), (str(len(table)), share(error), share(to_model))))
     return [Block("Repricing, RMS error", ("options", "to market", "to model"), rows)] * bool(rows)
 
 
@@ -40,7 +36,7 @@ def _moments(table: pd.DataFrame) -> list[Block]:
             str(test).capitalize(),
             ("measured", "error", "target"),
             [
-                Row(name, (_share(value), f"± {_share(error)}", _share(target)))
+                Row(name, (share(value), f"± {share(error)}", share(target)))
                 for name, value, error, target in each[columns].itertuples(index=False)
             ],
         )
@@ -75,10 +71,19 @@ def blocks(result: Result) -> list[Block]:
                 each["figure"],
                 (
                     *(f"{each[key]:,.{0 if abs(each['full']) > 1e3 else 4}f}" for key in ("full", "reduced")),
-                    _share(each["relative_error"]),
+                    share(each["relative_error"]),
                 ),
             )
             for each in reduction
         ]
         found.append(Block("What the reduction gets wrong", ("full set", "reduced", "error"), rows))
     return found
+
+
+def charts(result: Result) -> dict[str, list[Chart]]:
+    return {
+        "Distributions": market_charts.fans(result),
+        "Martingale tests": market_charts.martingales(result),
+        "Repricing": market_charts.repricing(result),
+        "Convergence": market_charts.convergence(result),
+    }

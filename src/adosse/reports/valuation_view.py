@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from adosse.reports.blocks import Block, Row
-from adosse.reports.wording import Money, drawn, label, listed, percent
+from adosse.reports.wording import Money, drawn, label, listed, percent, points
 from adosse.solvency.modules import RISKS_OF, risk_of
 
 # The text, key and depth of each line. Those with a star are shown only where they are not 0.
@@ -172,7 +172,11 @@ class ValuationView:
         causes = [
             Row(
                 label(step["cause"]),
-                (money(step["own_funds_change"]), money(step["scr_change"]), *_points(step)),
+                (
+                    money(step["own_funds_change"]),
+                    money(step["scr_change"]),
+                    *points(step["ratio_change"], step["ratio_change_error"]),
+                ),
             )
             for step in both[1]["causes"]
         ]
@@ -209,8 +213,3 @@ class ValuationView:
             f"{text}. Clustering moves the best estimate by {money(engine['clustering_bias'])} "
             f"{money.error(engine['clustering_bias_error'])}"
         )
-
-
-def _points(step: dict[str, Any]) -> tuple[str, str]:
-    change, error = step["ratio_change"], step["ratio_change_error"]
-    return "" if change is None else f"{100 * change:+z.1f}", "" if error is None else f"± {100 * error:.1f}"

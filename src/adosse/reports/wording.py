@@ -1,5 +1,6 @@
 """Labels and number formats, shared by the console and the report."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,6 +22,8 @@ _LABELS = {
     "volatilities": "Volatilities are on target",
     "correlations": "Correlations are on target",
     "means": "Means are on target",
+    "winner_confirmed": "On fresh draws, the winner is within the limits and no strategy beats it",
+    "mcr_ratio": "MCR ratio",
     "g2pp": "G2++",
     "hull_white": "Hull-White",
 }
@@ -53,6 +56,16 @@ def listed(names: list[str]) -> str:
 
 def percent(value: float | None, decimals: int = 0) -> str:
     return NOT_COMPUTED if value is None else f"{value:z,.{decimals}%}"
+
+
+def share(value: float | None, decimals: int = 2) -> str:
+    """A cell that stays empty where there is no figure."""
+    return "" if value is None or math.isnan(value) else percent(value, decimals)
+
+
+def points(change: float | None, error: float | None) -> tuple[str, str]:
+    """A change in a ratio, and its error."""
+    return "" if change is None else f"{100 * change:+z.1f}", "" if error is None else f"± {100 * error:.1f}"
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import xlsxwriter
 
 from adosse.analyses.result import Result
@@ -17,14 +18,15 @@ _AMOUNT, _RATE, _FINE, _PLAIN = "#,##0", "0.000%", "0.000000", "General"
 # By a column's name, a summary key or a template's row; what matches none is an amount.
 _FORMATS = {
     r"(.*\.)?((\w+_)?ratio(_\w+)?|cover\w*|leakage(_error)?|volatility_adjustment)|R06[24]0 Ratio.*": _RATE,
+    r"(.*\.)?(objective\w*|\w*rate_served|threshold|largest_leakage)": _RATE,
     r"basic|valuation|shocked_\w+|purchase_yield|spread(_stress)?": _RATE,
     r"(.*\.)?((rms|mean_abs|relative)_error\w*|\w+_volatility|strike)|rms_errors\.\w+": _RATE,
     r"(real_)?rate_\d+|spread_\w+": _RATE,
     r"mean|error|band|limit|estimate|target|given|used|q[\d.]+|\w+_price|price_\w+|deflator|index_\w+": _FINE,
     r"(.*\.)?(a|b|sigma|eta|rho|full|reduced)|(.*\.)?(parameters|history)\..*": _FINE,
     r"checks\.(leakage_deterministic|imbalance)": "0.0E+00",
-    r"durations\.\w+|maturity|modified_duration|expiry|tenor|(.*\.)?seconds": "0.00",
-    r"scenarios\.seed": _PLAIN,
+    r"durations\.\w+|maturity|modified_duration|expiry|tenor|(.*\.)?(seconds|multiple\w*)": "0.00",
+    r"scenarios\.seed|.*\.(at|move\..*)|(policy|hedges|solvency)\..*": _PLAIN,
 }
 
 
@@ -61,7 +63,7 @@ class _Writer:
                     sheet.write_boolean(number, column, cell)
                 elif isinstance(cell, str):
                     sheet.write_string(number, column, cell.encode(errors="backslashreplace").decode())
-                elif cell is not None and math.isfinite(cell):
+                elif not pd.isna(cell) and math.isfinite(cell):
                     sheet.write_number(number, column, cell, styles[column])
 
 
@@ -75,5 +77,6 @@ def write_workbook(result: Result, path: Path) -> None:
                 writer.sheet(name, [f"These {len(table):,} rows are in tables/{name}.parquet"], [])
             else:
                 rows = zip(*(table[column].tolist() for column in table), strict=True)
-                writer.sheet(name, list(table.columns), rows, by="code" if "S." in name else "column")
+                by = "code" if "S." in name else "nothing" if name == "durations" else "column"
+                writer.sheet(name, list(table.columns), rows, by)
         writer.sheet("settings", ("key", "value"), flatten(result.study.provenance.settings), by="nothing")

@@ -1,7 +1,7 @@
 """What the projection sees of the markets, and what a set of scenarios must offer."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import Literal, Protocol
 
 import numpy as np
@@ -36,6 +36,7 @@ class Block:
     curve: Curve
     index_names: tuple[str, ...]
     years: tuple[Year, ...]
+    known: dict[Hashable, Floats] = field(default_factory=dict)  # paths that depend on these alone
 
     @property
     def size(self) -> int:

@@ -26,7 +26,7 @@ class GeneratedScenarios(PathSource):
         sampling: Sampling,
         like: "GeneratedScenarios | None" = None,
     ) -> None:
-        """A set `like` another, whose parameters differ, takes the very same draws."""
+        """A set `like` another, whose parameters differ, takes the very same draws, if it needs as many."""
         self.curve, self.economy, self.horizon = economy.rates.own_curve(curve), economy, horizon
         self.measure = "real_world" if economy.real_world else "risk_neutral"
         self.index_names, self.sampling, self.batch_sizes = (
@@ -39,8 +39,9 @@ class GeneratedScenarios(PathSource):
         self._means = economy.means(horizon)[..., None]
         self._axes: Floats | None = None
         if sampling.method == "sobol":
-            self._axes = like._axes if like else _principal_axes(loadings, economy)
-        self._loadings = loadings if self._axes is None else loadings @ self._axes
+            alike = like and like._axes is not None and like._loadings.shape == loadings.shape
+            self._axes = like._axes if like and alike else _principal_axes(loadings, economy)
+        self._loadings: Floats = loadings if self._axes is None else loadings @ self._axes
 
     def paths(self, batches: range, size: int, terms: Sequence[int]) -> Iterator[Paths]:
         dates, width, dimensions = self._loadings.shape
@@ -52,7 +53,7 @@ class GeneratedScenarios(PathSource):
             yield self._paths(states[..., start : start + size], nominal, terms)
 
     def central(self, terms: int) -> Paths:
-        """The one path on which every Brownian motion is at its mean. Only its rates mean anything."""
+        """The one path on which every Brownian motion is at its mean. Its indices mean nothing."""
         nominal = self.economy.rates.log_values(self.curve, self.horizon, terms)
         return self._paths(self._means, nominal, [terms] * (self.horizon + 1))
 

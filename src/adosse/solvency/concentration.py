@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from adosse.arrays import Floats, Texts, distinct
+from adosse.assets.credit import MANY_ISSUERS
 from adosse.market.curve import Curve
 from adosse.projection.fund import Fund
 from adosse.solvency.market_shocks import Fall, risks_of_holdings
@@ -16,7 +17,11 @@ def _lines(fund: Fund, number: int, curve: Curve) -> tuple[Floats, Texts, Texts,
     bonds, holdings = fund.assets.bonds, fund.assets.holdings
     kind, quality = bonds.issuers.kind, bonds.issuers.quality
     of_bonds = np.select(
-        [kind == "eea_government", kind == "other_government", (kind == "covered") & (quality <= 1)],
+        [
+            (kind == "eea_government") | (bonds.issuers.name == MANY_ISSUERS),
+            kind == "other_government",
+            (kind == "covered") & (quality <= 1),
+        ],
         ["exempt", "government", "covered"],
         "ordinary",
     )

@@ -12,7 +12,7 @@ from adosse.solvency.terms import Counterparty
 def _probability(party: Counterparty, rules: CounterpartyRules) -> float:
     if not np.isnan(party.quality):
         return rules.default_probability[int(party.quality)]
-    if party.exposure == "cash_at_bank":
+    if party.exposure in ("cash_at_bank", "derivative"):
         return rules.unrated_bank
     if np.isnan(party.solvency_ratio):
         return rules.unrated
@@ -20,6 +20,9 @@ def _probability(party: Counterparty, rules: CounterpartyRules) -> float:
 
 
 def loss_given_default(party: Counterparty, rules: CounterpartyRules) -> float:
+    if party.exposure == "derivative":
+        at_stake = rules.derivative_loss * (party.value + rules.mitigation_share * party.risk_mitigation)
+        return max(at_stake - rules.derivative_collateral_share * party.collateral, 0.0)
     if party.exposure != "reinsurance":
         return party.value
     at_stake = rules.reinsurance_loss * (party.value + rules.mitigation_share * party.risk_mitigation)

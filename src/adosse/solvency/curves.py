@@ -82,6 +82,11 @@ def first_adjustment(source: CurveSource, spreads: Spreads, regime: Regime, day:
     return own_adjustment(spreads, rules, reference, 1.0 if ratio is None else ratio)
 
 
+def curves_of(source: CurveSource, spreads: Spreads, regime: Regime, day: date) -> RiskFreeCurves:
+    """Those to which market values are tied."""
+    return curves_under(source, regime, day, first_adjustment(source, spreads, regime, day))
+
+
 def curve_notices(
     source: CurveSource,
     regime: Regime,

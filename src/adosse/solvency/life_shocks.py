@@ -24,14 +24,7 @@ def expense_shock(managed: ManagedFund, rules: LifeRules) -> Fund | None:
     per_policy = owed.points.expense_per_policy.any() or owed.annuities.expense_per_policy.any()
     if not (per_policy or costs.on_benefits or costs.on_assets or costs.on_premiums):
         return None
-    higher = replace(
-        costs,
-        level=costs.level * factor,
-        inflation=costs.inflation + rules.expense_inflation,
-        on_benefits=costs.on_benefits * factor,
-        on_assets=costs.on_assets * factor,
-        on_premiums=costs.on_premiums * factor,
-    )
+    higher = replace(costs.times(factor), inflation=costs.inflation + rules.expense_inflation)
     return _with(managed.fund, replace(owed, expenses=higher))
 
 

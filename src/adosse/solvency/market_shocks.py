@@ -24,10 +24,11 @@ class Fall:
     holdings: Floats | float = 0.0
     units: Mapping[str, float] = field(default_factory=dict)  # by the classes that unit funds hold
     write_off: float = 0.0
+    hedged: Mapping[str, float] = field(default_factory=dict)  # by the classes that puts are on
 
     def key(self) -> tuple[object, ...]:
         lines = (np.asarray(falls).tobytes() for falls in (self.bonds, self.holdings))
-        return (*lines, *self.units.items(), self.write_off)
+        return (*lines, *self.units.items(), self.write_off, *self.hedged.items())
 
     def on(self, fund: Fund) -> Fund | None:
         """None if the fund has nothing that falls."""
@@ -43,13 +44,34 @@ class Fall:
             )
             owed = replace(owed, unit_funds=tuple(funds))
         loss = assets.holdings.market_value * self.holdings
-        if not (np.any(self.bonds) or loss.any() or self.write_off or owed is not fund.liabilities):
+        if not (
+            np.any(self.bonds) or loss.any() or self.write_off or self.hedged or owed is not fund.liabilities
+        ):
             return None
         # A bond that loses everything keeps a trace of its flows, so that it still has a yield.
         bonds = replace(assets.bonds, flow_scale=assets.bonds.flow_scale * np.maximum(1 - self.bonds, 1e-9))
         holdings = replace(assets.holdings, market_value=assets.holdings.market_value - loss)
         fallen = replace(assets, bonds=bonds, holdings=holdings, write_off=assets.write_off + self.write_off)
+        if assets.hedges:
+            fallen = replace(fallen, hedges=assets.hedges.with_falls(dict(self.hedged)))
         return replace(fund, assets=fallen, liabilities=owed)
+
+
+def index_fall(fund: Fund, holdings: Floats, classes: Mapping[str, float]) -> Fall:
+    """The index under a put falls as the holdings of its class do or, if there are none, as its units."""
+    held, hedged = fund.assets.holdings, {}
+    for name in (
+        each.asset_class
+        for each in (fund.assets.hedges.lines if fund.assets.hedges else ())
+        if each.asset_class
+    ):
+        weights = held.market_value * (held.asset_class == name)
+        hedged[name] = (
+            float(np.average(holdings, weights=weights)) if weights.any() else classes.get(name, 0.0)
+        )
+    return Fall(
+        holdings=holdings, units=classes, hedged={name: fall for name, fall in hedged.items() if fall}
+    )
 
 
 def on_shocked_curve(fund: Fund, base: Curve, shocked: Curve) -> Fund:
@@ -75,8 +97,8 @@ def _equity_fall(fund: Fund, kind: str, rules: EquityRules, adjustment: float) -
         for name, held in fund.assets.classes.items()
         if (held.risk, held.equity_type) == ("equity", kind)
     ]
-    return Fall(
-        holdings=lines * np.where(reduced, rules.reduced, ordinary), units=dict.fromkeys(classes, ordinary)
+    return index_fall(
+        fund, lines * np.where(reduced, rules.reduced, ordinary), dict.fromkeys(classes, ordinary)
     )
 
 
@@ -100,7 +122,7 @@ def market_falls(fund: Fund, curve: Curve, regime: Regime, terms: SolvencyTerms)
             f"equity_{kind}": _equity_fall(fund, kind, regime.equity, terms.symmetric_adjustment)
             for kind in EQUITY_TYPES
         },
-        "property": Fall(holdings=fall * (risks_of_holdings(fund) == "property"), units=buildings),
+        "property": index_fall(fund, fall * (risks_of_holdings(fund) == "property"), buildings),
         "spread": Fall(bonds=spread_stresses(fund.assets.bonds, curve, regime.spread)),
         **_currency_falls(fund, regime.currency, terms.currency),
     }

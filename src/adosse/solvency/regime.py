@@ -158,6 +158,8 @@ class CounterpartyRules(_Sourced):
     reinsurance_loss: Share
     mitigation_share: Share
     collateral_share: Share
+    derivative_loss: Share
+    derivative_collateral_share: Share
     bands: tuple[Share, Share]
     multiples: tuple[Size, Size]
     receivable: Share

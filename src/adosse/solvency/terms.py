@@ -11,7 +11,7 @@ from adosse.projection.fund import Fund, Policy
 
 class Counterparty(NamedTuple):
     name: str
-    exposure: str  # cash_at_bank, reinsurance, receivable or overdue_receivable
+    exposure: str  # cash_at_bank, derivative, reinsurance, receivable or overdue_receivable
     value: float
     quality: float  # the credit quality step, or NaN
     solvency_ratio: float = float("nan")
@@ -34,6 +34,17 @@ class ManagedFund:
         """Claims that are outside the projection, and are held at the value given."""
         kinds = exposures or ("reinsurance", "receivable", "overdue_receivable")
         return sum((each.value for each in self.counterparties if each.exposure in kinds), 0.0)
+
+    def holding(self, fund: Fund) -> "ManagedFund":
+        """With another fund, whose cash is shared between banks as before, or else is at the last one."""
+        banks = [place for place, each in enumerate(self.counterparties) if each.exposure == "cash_at_bank"]
+        parties, cash = list(self.counterparties), max(fund.assets.cash, 0.0)
+        before = sum(parties[place].value for place in banks)
+        for place in banks if before else banks[-1:]:
+            parties[place] = parties[place]._replace(
+                value=cash * parties[place].value / before if before else cash
+            )
+        return replace(self, fund=fund, counterparties=tuple(parties))
 
     def moved(self, old: Curve, new: Curve) -> "ManagedFund":
         """The same market values, tied to another risk-free curve."""

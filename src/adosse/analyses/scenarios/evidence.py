@@ -11,6 +11,7 @@ from adosse.simulation.estimates import BatchSums, jackknife_error
 from adosse.simulation.martingale import FALSE_ALARM_RATE
 
 _ROUNDING = 1e-8
+_FAMILIES = 3  # swaptions, index options and moments share the rate of false alarms
 
 
 def means_of(values: Floats, sizes: Ints) -> Floats:
@@ -21,7 +22,7 @@ def means_of(values: Floats, sizes: Ints) -> Floats:
 
 def limit(count: int, batches: int) -> float:
     """How many errors a figure may be off its target, when `count` figures are looked at."""
-    return float(stdtrit(batches - 1, 1 - FALSE_ALARM_RATE / (2 * max(count, 1))))
+    return float(stdtrit(batches - 1, 1 - FALSE_ALARM_RATE / (2 * _FAMILIES * max(count, 1))))
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """A study's scenarios, with their validation."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,20 @@ def _rms_errors(found: dict[str, pd.DataFrame]) -> dict[str, Any]:
     }
 
 
+def _untested(found: dict[str, pd.DataFrame], verdicts: dict[str, bool]) -> Iterator[str]:
+    if not verdicts:
+        yield "nothing was tested: give the models behind these scenarios, as targets"
+    for name in ("swaptions", "index_options"):
+        if name in found and (unpriced := found[name]["scenario_price"].isna()).any():
+            by_model = found[name]["relative_error"][unpriced].notna().sum()
+            yield (
+                f"{unpriced.sum()} of {len(unpriced)} {name.replace('_', ' ')} are not yearly, expire "
+                "too late or seldom pay, "
+                f"so the scenarios do not price them; {by_model} meet the market by the model's "
+                "formula instead"
+            )
+
+
 def generate(study: Study, workers: Workers, reduce_to: int | None = None) -> Result:
     """The tests see the scenarios before any matching or reduction, which would decide them."""
     raw, needed = scenario_set.raw_scenarios(study), scenario_set.longest_term(study)
@@ -86,7 +101,7 @@ def generate(study: Study, workers: Workers, reduce_to: int | None = None) -> Re
         "rms_errors": _rms_errors(found),
         "reduction": reduction,
         "tests": [{"name": name, "passed": passed} for name, passed in verdicts.items()],
-        "warnings": list(study.warnings),
+        "warnings": [*study.warnings, *_untested(found, verdicts)],
     }
     return Result(
         summary, found | {"scenarios": tables.scenario_table(paths, raw.measure, sizes, terms)}, study

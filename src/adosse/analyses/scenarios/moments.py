@@ -49,10 +49,13 @@ def _excess_returns(paths: Paths, economy: Economy, name: str) -> Floats:
 
 
 def _inflation_residuals(paths: Paths, economy: Economy) -> Floats | None:
-    if paths.price_level is None or economy.inflation is None or economy.inflation.intercept is None:
+    """Each year's inflation, less what rates explain of it."""
+    inflation, level = economy.inflation, paths.price_level
+    if level is None or inflation is None:
         return None
-    yearly = paths.price_level[1:] / paths.price_level[:-1] - 1
-    return np.asarray(yearly - economy.inflation.rate_sensitivity * paths.rates(1)[:-1])
+    if inflation.intercept is None:
+        return np.diff(np.log(level) + inflation.rate_sensitivity * np.log(paths.deflators), axis=0)
+    return np.asarray(level[1:] / level[:-1] - 1 - inflation.rate_sensitivity * paths.rates(1)[:-1])
 
 
 def _surprises(paths: Paths, study: Study) -> dict[str, _Surprise]:
@@ -81,8 +84,11 @@ def add_second_moments(evidence: Evidence, paths: Paths, study: Study, sizes: In
         name: each.values - each.values.mean(axis=1, keepdims=True) for name, each in surprises.items()
     }
 
+    independent = study.market.sampling.method == "plain" and not study.market.stored
+    unbiased = sizes.sum() / (sizes.sum() - independent)  # only then does the mean take up some of the noise
+
     def measured(first: str, second: str) -> Floats:
-        return means_of((centred[first] * centred[second]).mean(axis=0), sizes)
+        return means_of(unbiased * (centred[first] * centred[second]).mean(axis=0), sizes)
 
     def target(first: str, second: str) -> float:
         one, other = surprises[first].weights, surprises[second].weights
@@ -130,14 +136,10 @@ def add_real_world_means(evidence: Evidence, paths: Paths, study: Study, sizes: 
     for year in sorted({year for year in (1, 5, 10, 20, 30) if year < study.horizon} | {study.horizon}):
         wanted = float(wanted_long[year, 0]) if market.has_rate_model else np.nan
         evidence.add("means", f"ten-year rate in year {year}", means_of(long[year], sizes), wanted)
-    residuals = _inflation_residuals(paths, economy)
-    if residuals is not None and economy.inflation:
-        evidence.add(
-            "means",
-            "inflation less its part of the short rate",
-            means_of(residuals.mean(axis=0), sizes),
-            economy.inflation.intercept or 0.0,
-        )
+    residuals, usual = (_inflation_residuals(each, economy) for each in (paths, central))
+    if residuals is not None and usual is not None:
+        figure = means_of(residuals.mean(axis=0), sizes)
+        evidence.add("means", "inflation less its part of the short rate", figure, float(usual.mean()))
     if paths.spreads and economy.spreads:
         medians = dict(
             zip(

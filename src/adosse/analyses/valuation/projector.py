@@ -1,15 +1,15 @@
 """Projections on a study's scenarios, none of them run twice."""
 
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from adosse.analyses.scenario_set import Refitted
 from adosse.market.curve import PUBLISHED_MATURITIES, Curve
 from adosse.projection.runner import Case, Projection, project_all
 from adosse.projection.workers import Workers
 from adosse.simulation.block import ScenarioSet
 
-# From a curve to the scenarios of a model fitted on it, and that model's parameters.
-Refit = Callable[[Curve], tuple[ScenarioSet, dict[str, float]]]
+Refit = Callable[[Curve], Refitted]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,20 +30,24 @@ class Projector:
         """With no `refit`, the same scenarios are moved onto each other curve."""
         self.scenarios, self.workers, self._refit = scenarios, workers, refit
         self.done: dict[Hashable, Run] = {}
-        self.refitted: dict[bytes, tuple[ScenarioSet, dict[str, float]]] = {}  # by the curve's signature
+        self.refitted: dict[bytes, Refitted] = {}  # by the curve's signature
 
-    def _scenarios_for(self, curve: Curve | None) -> ScenarioSet:
+    def _prepared(self, case: Case) -> tuple[ScenarioSet, Case]:
+        curve, assets = case.curve, case.fund.assets
         if self._refit is None or curve is None or signature(curve) == signature(self.scenarios.curve):
-            return self.scenarios
+            return self.scenarios, case
         if signature(curve) not in self.refitted:
             self.refitted[signature(curve)] = self._refit(curve)
-        return self.refitted[signature(curve)][0]
+        scenarios, economy, _ = self.refitted[signature(curve)]
+        if assets.hedges:
+            assets = replace(assets, hedges=replace(assets.hedges, economy=economy))
+        return scenarios, replace(case, fund=replace(case.fund, assets=assets))
 
     def run(self, cases: Mapping[Hashable, Case], stage: str) -> None:
         """Each key must say all that sets its case apart. The runs are then in `done`."""
-        sets = {key: self._scenarios_for(case.curve) for key, case in cases.items() if key not in self.done}
-        for scenarios in dict.fromkeys(sets.values()):
-            new = {key: cases[key] for key in sets if sets[key] is scenarios}
+        prepared = {key: self._prepared(case) for key, case in cases.items() if key not in self.done}
+        for scenarios in dict.fromkeys(own for own, _ in prepared.values()):
+            new = {key: case for key, (own, case) in prepared.items() if own is scenarios}
             projections = project_all(list(new.values()), scenarios, self.workers, stage)
             for (key, case), projection in zip(new.items(), projections, strict=True):
                 self.done[key] = Run(case.fund.market_value(case.curve or scenarios.curve), projection)

@@ -16,6 +16,7 @@ from adosse.projection.runner import Case
 from adosse.solvency import life_shocks
 from adosse.solvency.concentration import concentration
 from adosse.solvency.counterparty import counterparty_charge, loss_given_default
+from adosse.solvency.derivatives import derivative_exposures
 from adosse.solvency.interest import shocked_curve
 from adosse.solvency.market_shocks import Fall, market_falls, on_shocked_curve
 from adosse.solvency.modules import SHOCKS_OF, risk_of
@@ -90,13 +91,14 @@ class _Plan:
         charge, falls = concentration(
             [each.fund for each in funds], self.basis.curves.valuation, regime.concentration
         )
-        default = counterparty_charge(
-            [party for each in funds for party in each.counterparties], regime.counterparty
-        )
-        at_stake = [
-            sum(loss_given_default(party, regime.counterparty) for party in each.counterparties)
+        parties = [
+            [*each.counterparties, *derivative_exposures(each.fund, self.basis.curves, regime, self.terms)]
+            if self.wants("counterparty")
+            else []
             for each in funds
         ]
+        default = counterparty_charge([party for own in parties for party in own], regime.counterparty)
+        at_stake = [sum(loss_given_default(party, regime.counterparty) for party in own) for own in parties]
         self.formulas.setdefault("concentration", []).append(charge)
         self.formulas.setdefault("counterparty", []).append(default)
         for number, fall, own in zip(pool, falls, at_stake, strict=True):

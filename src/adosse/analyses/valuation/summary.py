@@ -23,6 +23,7 @@ def _assets(figures: Figures) -> dict[str, float]:
     return {
         "bonds": sum(float(fund.assets.bonds.market_values(curve).sum()) for fund in funds),
         "holdings": sum(float(fund.assets.holdings.market_value.sum()) for fund in funds),
+        "hedges": sum(fund.assets.hedge_value(curve) for fund in funds),
         "cash": sum(fund.assets.cash for fund in funds),
         "units": sum(float(fund.liabilities.unit_reserves().sum()) for fund in funds),
         "other_assets": sum(figures.assessment.facts.other_assets),
@@ -113,6 +114,7 @@ def margin(figures: Figures) -> dict[str, Any]:
     gains = (
         assets["bonds"]
         + assets["holdings"]
+        + assets["hedges"]
         + assets["cash"]
         - sum(fund.assets.book_value() for fund in funds)
     )

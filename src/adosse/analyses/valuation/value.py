@@ -18,10 +18,8 @@ from adosse.analyses.valuation.notices import notices
 from adosse.analyses.valuation.projector import Projector, signature
 from adosse.analyses.valuation.regime_change import split_by_cause
 from adosse.analyses.valuation.templates import templates
-from adosse.analyses.valuation.validation import verdicts
-from adosse.errors import InputError, Problem
+from adosse.analyses.valuation.validation import check_valuable, verdicts
 from adosse.market.curve import Curve
-from adosse.models.vasicek import Vasicek
 from adosse.projection.runner import Case, Projection, project_all
 from adosse.projection.workers import Workers
 from adosse.simulation.certainty_equivalent import CertaintyEquivalent
@@ -40,26 +38,6 @@ def _deterministic(
     return reduce(add, project_all(cases, forwards, replace(workers, progress=None)))
 
 
-def _check(study: Study) -> None:
-    market = study.market
-    if not study.funds:
-        raise InputError(
-            Problem(
-                "the study has no fund to value",
-                "Add [assets], [liabilities] and the rest.",
-                str(study.provenance.file),
-            )
-        )
-    if market.economy.real_world or (market.stored and market.stored.measure == "real_world"):
-        message = "real-world scenarios earn risk premia, so their discounted flows are not market values"
-        raise InputError(
-            Problem(message, "Value on risk-neutral ones.", key="scenarios.measure", value="real_world")
-        )
-    if isinstance(market.economy.rates, Vasicek) and not market.stored:
-        message = "this model has a curve of its own, and a valuation must return the risk-free one"
-        raise InputError(Problem(message, "Use hull_white.", key="scenarios.rates.model", value="vasicek"))
-
-
 def _refitted(figures: Figures, projector: Projector) -> dict[str, dict[str, float]] | None:
     """The parameters of rates under each interest shock, where they were fitted again."""
     if not (projector.refitted and figures.assessment.has("interest")):
@@ -69,14 +47,14 @@ def _refitted(figures: Figures, projector: Projector) -> dict[str, dict[str, flo
         for way in ("up", "down")
     }
     return {
-        f"interest_{way}": projector.refitted[curve][1]
+        f"interest_{way}": projector.refitted[curve].parameters
         for way, curve in curves.items()
         if curve in projector.refitted
     }
 
 
 def value(study: Study, workers: Workers, scr: bool = True, also: Regime | None = None) -> Result:
-    _check(study)
+    check_valuable(study)
     for regime in (study.regime, also or study.regime):
         if regime.extrapolation.method == "revised" or regime.interest.shocks == "market_rates":
             study.curves.market_rates()  # refuses a curve that these rules cannot use

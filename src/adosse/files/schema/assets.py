@@ -12,6 +12,7 @@ from adosse.files.fields import (
     SignedAmount,
     Weights,
     adding_up_to_one,
+    number,
     rate,
     whole,
     word,
@@ -59,6 +60,18 @@ class Release(Section):
         return self
 
 
+class DurationGap(Section):
+    tolerance: Annotated[float, number(0, 100)]
+    shortest: Maturity = 6
+    longest: Maturity = 20
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.shortest > self.longest:
+            raise ValueError("shortest is above longest. Swap them.")
+        return self
+
+
 class Policy(Section):
     allocation: Weights
     bands: dict[str, tuple[Share, Share]] = Field(default_factory=dict)
@@ -67,6 +80,8 @@ class Policy(Section):
     trading_costs: dict[str, Annotated[float, rate(0, 0.2, 0.1)]] = Field(default_factory=dict)
     reinvestment_maturity: Maturity | None = None
     reinvestment: tuple[Purchase, ...] = ()
+    max_sales: Share | None = None
+    duration_gap: DurationGap | None = None
     gain_harvest: Share = 0.0
     gain_threshold: Annotated[float, rate(0, 10, 2)] | None = None
     crediting: Literal["target", "corridor"] = "target"

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from adosse.files.fields import Correlation, Flag, Section, Share, number, rate, whole
+from adosse.files.fields import Correlation, Flag, Section, Share, listed, number, rate, whole
 from adosse.files.schema.assets import Rating
 from adosse.files.tables.source import TableSource
 
@@ -15,10 +15,6 @@ RateVolatility = Annotated[float, rate(0, 0.5, 0.2)]
 
 def _flat(given: Any) -> Any:
     return given if isinstance(given, dict) else {0: given}
-
-
-def _listed(given: Any) -> Any:
-    return given if isinstance(given, list | tuple) else [given]
 
 
 ByMaturity = Annotated[
@@ -63,7 +59,7 @@ class Rates(_Modelled):
     volatility: ByMaturity | None = None
     second_volatility: ByMaturity | None = None
     views: dict[Annotated[int, whole(1, 100)], Rate] = Field(default_factory=dict)  # ten-year rates, by year
-    risk_prices: Annotated[tuple[Annotated[float, number(-2, 2)], ...], BeforeValidator(_listed)] = ()
+    risk_prices: Annotated[tuple[Annotated[float, number(-2, 2)], ...], BeforeValidator(listed)] = ()
 
     @model_validator(mode="after")
     def _has_its_parameters(self) -> Self:
@@ -79,7 +75,7 @@ class Rates(_Modelled):
 
 class Correlated(_Modelled):
     # One figure serves both factors of G2++, and the first of any other model.
-    rate_correlation: Annotated[tuple[Correlation, ...], BeforeValidator(_listed), Field(max_length=2)] = ()
+    rate_correlation: Annotated[tuple[Correlation, ...], BeforeValidator(listed), Field(max_length=2)] = ()
     correlations: dict[str, Correlation] = Field(default_factory=dict)  # with indices, inflation and spreads
 
 

@@ -2,13 +2,15 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, StringConstraints, field_validator
+from pydantic import BeforeValidator, Field, StringConstraints, field_validator
 
-from adosse.files.fields import Date, Flag, Name, Section, Share, whole
+from adosse.files.fields import Date, Flag, Name, Section, Share, listed, whole
 from adosse.files.schema.assets import Assets, Policy
 from adosse.files.schema.calibration import Calibration
 from adosse.files.schema.curve import CurveSettings
+from adosse.files.schema.hedges import Hedge
 from adosse.files.schema.liabilities import Annuity, Contract, Expenses, Lapses, Liabilities, NewBusiness
+from adosse.files.schema.playbook import Compare, Optimise, Orsa, Stress
 from adosse.files.schema.scenarios import Scenarios
 from adosse.files.schema.solvency import Solvency
 from adosse.version import STUDY_FORMAT
@@ -33,18 +35,14 @@ class FundFile(Section):
     expenses: Expenses
     policy: Policy
     accounting: Accounting = Accounting()
+    hedges: dict[str, Hedge] = Field(default_factory=dict)
     ring_fenced: Flag = False
 
 
 class Value(Section):
     add_adverse_leakage: Flag = False
     premiums: Literal["none", "scheduled", "free", "new_business"] = "scheduled"
-    group_by: tuple[Name, ...] = ()
-
-    @field_validator("group_by", mode="before")
-    @classmethod
-    def _one_alone(cls, given: Any) -> Any:
-        return [given] if isinstance(given, str) else given
+    group_by: Annotated[tuple[Name, ...], BeforeValidator(listed)] = ()
 
 
 class StudyFile(Section):
@@ -60,6 +58,11 @@ class StudyFile(Section):
     calibration: Calibration = Calibration()
     solvency: Solvency = Solvency()
     value: Value = Value()
+    stress: Stress = Stress()
+    strategies: dict[str, dict[str, Any]] = Field(default_factory=dict)  # each is checked when it is used
+    compare: Compare = Compare()
+    orsa: Orsa = Orsa()
+    optimise: Optimise = Optimise()
 
     @field_validator("format")
     @classmethod

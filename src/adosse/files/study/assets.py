@@ -5,7 +5,15 @@ import math
 import numpy as np
 
 from adosse.assets.credit import RATINGS, Issuers
-from adosse.assets.inventory import BONDS, CASH, AssetClass, Holdings, InvestmentPolicy, Purchase
+from adosse.assets.inventory import (
+    BONDS,
+    CASH,
+    AssetClass,
+    DurationControl,
+    Holdings,
+    InvestmentPolicy,
+    Purchase,
+)
 from adosse.errors import InputError, Problem, Problems, suggest
 from adosse.files.schema.study import FundFile
 from adosse.files.study.classes import class_names
@@ -18,7 +26,7 @@ _DEFAULT_MATURITY = 10
 _EEA_CURRENCIES = ("EUR", "BGN", "CHF", "CZK", "DKK", "HRK", "HUF", "ISK", "NOK", "PLN", "RON", "SEK")
 
 
-def _step(rating: str | None) -> float:
+def quality_step(rating: str | None) -> float:
     return RATINGS.index(rating) if rating in RATINGS else math.nan
 
 
@@ -39,7 +47,7 @@ def build_issuers(table: Table, own_currency: str) -> Issuers:
         kind=np.where(
             (kind == "eea_government") & ~np.isin(codes, _EEA_CURRENCIES), "government_abroad", kind
         ),
-        quality=mapped(table.text("rating"), _step, float),
+        quality=mapped(table.text("rating"), quality_step, float),
         currency=np.where(codes == own_currency, "", codes),
     )
 
@@ -78,7 +86,7 @@ def build_counterparties(table: Table, settings: FundFile) -> tuple[Counterparty
         mapped(table.text("name"), fold),
         table.text("exposure"),
         table.number("value").tolist(),
-        mapped(table.text("rating"), _step, float).tolist(),
+        mapped(table.text("rating"), quality_step, float).tolist(),
         table.number("solvency_ratio").tolist(),
         *(table.number(name, 0.0).tolist() for name in ("risk_mitigation", "collateral")),
     )
@@ -88,14 +96,21 @@ def build_counterparties(table: Table, settings: FundFile) -> tuple[Counterparty
     if rest < -1e-9 * cash:
         remedy = "These lines say where the fund's cash is: make them add up to at most assets.cash."
         raise InputError(Problem(f"the cash at bank exceeds the fund's by {-rest:,.0f}", remedy, table.name))
-    own = Counterparty("", "cash_at_bank", rest, _step(settings.assets.cash_bank_rating))
-    return (*parties, own) if rest > 1e-9 * cash else tuple(parties)
+    rest *= rest > 1e-9 * cash
+    return (*parties, Counterparty("", "cash_at_bank", rest, quality_step(settings.assets.cash_bank_rating)))
 
 
 def build_investment_policy(settings: FundFile, classes: dict[str, AssetClass]) -> InvestmentPolicy:
     given, defaults = settings.policy, settings.assets.default_rates
     purchases = [
-        Purchase(part.maturity, part.share, part.spread, defaults.get(part.rating or "", 0.0))
+        Purchase(
+            part.maturity,
+            part.share,
+            part.spread,
+            defaults.get(part.rating or "", 0.0),
+            bool(part.rating),
+            quality_step(part.rating),
+        )
         for part in given.reinvestment
     ]
     return InvestmentPolicy(
@@ -109,4 +124,6 @@ def build_investment_policy(settings: FundFile, classes: dict[str, AssetClass]) 
         sells_bonds=given.sell_bonds,
         gain_harvest=given.gain_harvest,
         gain_threshold=math.inf if given.gain_threshold is None else given.gain_threshold,
+        max_sales=given.max_sales,
+        duration=DurationControl(**dict(given.duration_gap)) if given.duration_gap else None,
     )

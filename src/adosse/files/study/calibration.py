@@ -1,22 +1,18 @@
 """What a study gives to calibrate on, from its keys."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
-
-from pydantic import ValidationError
 
 from adosse.analyses.study import Reading
 from adosse.calibration.inputs import CalibrationInputs, Surface
 from adosse.calibration.rates import Choices
-from adosse.errors import InputError, Problems
-from adosse.files.curves import read_curves
+from adosse.errors import InputError, Problems, suggest
 from adosse.files.quotes import read_history, read_implied_volatilities, read_quotes
 from adosse.files.schema.calibration import Variant
-from adosse.files.schema.curve import CurveSettings
 from adosse.files.schema.study import StudyFile
-from adosse.files.study.inputs import located
+from adosse.files.study.inputs import located, other_curve
 from adosse.files.study.layers import Layers
-from adosse.files.validation import explain
 from adosse.market.curve import Curve
 
 _CHOICES = {"sample", "error", "distance", "optimiser", "starts", "seed", "polish", "bounds"}
@@ -26,15 +22,10 @@ class CalibrationReader:
     def __init__(self, settings: StudyFile, layers: Layers, curve: Curve) -> None:
         self._settings, self._layers, self._curve = settings, layers, curve
         self.readings: list[Reading] = []
+        self.warnings: list[str] = []
 
     def _own_curve(self, keys: dict[str, Any], key: str) -> tuple[Curve, date | None]:
-        try:
-            given = CurveSettings.model_validate(self._layers.get("curve") | keys)
-        except ValidationError as error:
-            raise InputError(
-                *explain(error, CurveSettings, lambda _: self._layers.origin(key), f"{key}.{{}}".format)
-            ) from None
-        found = read_curves(located(self._layers, key if "file" in keys else "curve", given))
+        found = other_curve(self._layers, key, keys)
         self.readings.append(found.reading)
         return found.source.given.valuation, found.date
 
@@ -49,6 +40,16 @@ class CalibrationReader:
                 self._layers.problem(f"{key}.total_maturity", "this does not suit the sample", remedy)
             )
         model = given.model or ("hull_white" if rates and rates.model == "hull_white" else "g2pp")
+        if model == "hull_white" and set(given.bounds) - {"a", "sigma"} and self._layers.get(f"{key}.bounds"):
+            raise InputError(
+                self._layers.problem(f"{key}.bounds", "Hull-White has only a and sigma", "Remove the others.")
+            )
+        if total and not limited and self._layers.get(f"{key}.total_maturity") is not None:
+            raise InputError(
+                self._layers.problem(
+                    f"{key}.total_maturity", "this sample takes none", "Set sample to co_terminal or range."
+                )
+            )
         limits: dict[str, Any] = {"total_maturity": total} if limited else {}
         return Choices(model=model, **given.model_dump(include=_CHOICES), **limits)
 
@@ -69,14 +70,16 @@ class CalibrationReader:
             )
         weights = given.weights and located(self._layers, at["weights"], given.weights)
         source = located(self._layers, at["swaptions"], given.swaptions)
-        quotes, readings = read_quotes(source, given.quote, given.shift, given.frequency, weights)
+        quotes, readings, quoted_on = read_quotes(source, given.quote, given.shift, given.frequency, weights)
         self.readings += readings
         curve, day = self._own_curve(given.curve, at["curve"]) if given.curve else (self._curve, None)
-        return Surface(
-            name, given.date or day or self._settings.valuation_date, quotes, curve, self._choices(given, key)
-        )
+        of_curve = day or (None if given.curve else self._settings.valuation_date)
+        day = given.date or quoted_on or day or self._settings.valuation_date
+        if of_curve not in (None, day):
+            self.warnings.append(f"{key}: quotes of {day} are fitted on the curve of {of_curve}")
+        return Surface(name, day, quotes, curve, self._choices(given, key))
 
-    def read(self) -> CalibrationInputs:
+    def read(self, in_file: Sequence[str]) -> CalibrationInputs:
         given, scenarios, problems = self._settings.calibration, self._settings.scenarios, Problems()
         base, variants, implied, history = None, [], {}, None
         with problems.gathered():
@@ -85,6 +88,12 @@ class CalibrationReader:
             with problems.gathered():
                 variants.append(self._surface(name, variant))
         for name, source in given.indices.items():
+            if (known := [*scenarios.indices, *in_file]) and name not in known:
+                problems.append(
+                    self._layers.problem(
+                        f"calibration.indices.{name}", "there is no such index", suggest(name, known)
+                    )
+                )
             with problems.gathered():
                 implied[name], reading = read_implied_volatilities(
                     located(self._layers, f"calibration.indices.{name}", source)

@@ -36,6 +36,7 @@ def _named(settings: FundFile) -> dict[str, str]:
     }
     sections |= {"policy.allocation": policy.allocation, "policy.trading_costs": policy.trading_costs}
     found = {name: f"{key}.{name}" for key, section in sections.items() for name in section}
+    found |= {hedge.asset_class: f"hedges.{name}.asset_class" for name, hedge in settings.hedges.items()}
     return found | {name: f"policy.bands.{name}" for name in policy.bands}
 
 
@@ -55,6 +56,7 @@ def build_classes(
     }
     for mix in (settings.policy.allocation, *settings.liabilities.unit_funds.values()):
         used |= {name for name, weight in mix.items() if weight}
+    used |= {hedge.asset_class for hedge in settings.hedges.values() if hedge.kind == "put"}
     classes = {}
     for name in (name for name in known if name in used):
         given, key = declared.get(name, schema.AssetClass()), f"assets.classes.{name}"

@@ -22,6 +22,7 @@ from adosse.files.schema.scenarios import (
 )
 from adosse.files.study.layers import Layers
 from adosse.models.g2pp import G2pp
+from adosse.models.indices import Jumps
 
 _S = TypeVar("_S", Rates, Index, Correlated)
 
@@ -29,6 +30,14 @@ _S = TypeVar("_S", Rates, Index, Correlated)
 def _with(section: _S, parameters: dict[str, Any], by_model: dict[str, str]) -> _S:
     cleared = dict.fromkeys(name for names in by_model.values() for name in names.split())
     return section.model_copy(update=cleared | parameters)
+
+
+def _undiluted(section: Any) -> float:
+    """Jumps dilute the correlations of an index's Brownian motion by this factor."""
+    if not isinstance(section, Index) or section.model != "merton" or not section.volatility:
+        return 1.0
+    jumps = Jumps(section.jump_intensity or 0.0, section.jump_mean or 0.0, section.jump_volatility or 0.0)
+    return float(np.sqrt(1 + jumps.variance / section.volatility**2))
 
 
 @dataclass
@@ -77,9 +86,9 @@ class Fitter:
         section, implied = f"indices.{name}", self.inputs.implied.get(name)
         if self.given.measure == "real_world" and (self.inputs.history or implied is None):
             found = self._from_history(section, index.model, f"a column index_{name}")
-            found["expected_return"] = (
-                None if index.risk_premium is not None else found["expected_return"] - index.income_yield
-            )
+            estimated = found.pop("expected_return") - index.income_yield
+            if index.risk_premium is None and index.expected_return is None:
+                found["expected_return"] = estimated
             return _with(
                 index,
                 found | {"model": "merton" if index.model == "merton" else "black_scholes"},
@@ -106,7 +115,13 @@ class Fitter:
         """Between what was estimated on history, where the study gives no figure."""
         for first, second in combinations(self._surprises, 2):
             value = float(np.nan_to_num(np.corrcoef(self._surprises[first], self._surprises[second])[0, 1]))
-            own = sections[second]
+            value *= _undiluted(sections.get(first)) * _undiluted(sections[second])
+            if abs(value) > 1:
+                self.warnings.append(
+                    f"jumps are independent, so {first} and {second} cannot be as correlated as in "
+                    "their history"
+                )
+            value, own = min(max(value, -1.0), 1.0), sections[second]
             if first == "rates":
                 sections[second] = own.model_copy(
                     update={"rate_correlation": own.rate_correlation or (value,)}

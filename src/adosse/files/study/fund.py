@@ -1,8 +1,6 @@
 """One fund, from its validated keys and its tables."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
 
@@ -21,6 +19,7 @@ from adosse.files.study.assets import (
 )
 from adosse.files.study.bonds import build_bonds
 from adosse.files.study.classes import build_classes
+from adosse.files.study.hedges import with_hedges
 from adosse.files.study.inputs import Inputs
 from adosse.files.study.layers import Layers
 from adosse.files.study.savings import build_model_points, savings_tables
@@ -30,14 +29,6 @@ from adosse.market.curve import Curve
 from adosse.models.economy import Economy
 from adosse.projection.fund import Fund, Policy
 from adosse.solvency.terms import ManagedFund
-
-_T = TypeVar("_T")
-
-
-def attempt(problems: Problems, build: Callable[[], _T]) -> _T | None:
-    with problems.gathered():
-        return build()
-    return None
 
 
 @dataclass(frozen=True)
@@ -114,8 +105,7 @@ class FundBuilder:
             Problems(),
             self.inputs.table("assets.bonds"),
         )
-        bonds = attempt(
-            problems,
+        bonds = problems.attempt(
             lambda: build_bonds(
                 table,
                 build_issuers(table, study.currency),
@@ -125,8 +115,7 @@ class FundBuilder:
                 economy,
             ),
         )
-        holdings = attempt(
-            problems,
+        holdings = problems.attempt(
             lambda: build_holdings(
                 self.inputs.table("assets.holdings"), self.settings, classes, study.currency
             ),
@@ -138,8 +127,8 @@ class FundBuilder:
     def _liabilities(self) -> Liabilities:
         settings, given, problems = self.settings, self.settings.liabilities, Problems()
         terms = (settings, self.inputs, self.study.valuation_date, self.study.horizon)
-        points = attempt(problems, lambda: build_model_points(*terms))
-        annuities = attempt(problems, lambda: build_annuities(*terms))
+        points = problems.attempt(lambda: build_model_points(*terms))
+        annuities = problems.attempt(lambda: build_annuities(*terms))
         if points is None or annuities is None:
             raise InputError(*problems)
         counted = Premiums[self.study.value.premiums.upper()]
@@ -190,14 +179,14 @@ class FundBuilder:
             return None
         self._check_keys(problems)
         economy, assets, liabilities = self.market and self.market.economy, None, None
-        classes = attempt(problems, lambda: build_classes(settings, inputs, self.layers, self._indices()))
-        parties = attempt(
-            problems, lambda: build_counterparties(inputs.table("assets.counterparties"), settings)
+        classes = problems.attempt(lambda: build_classes(settings, inputs, self.layers, self._indices()))
+        parties = problems.attempt(
+            lambda: build_counterparties(inputs.table("assets.counterparties"), settings)
         )
         if curve and economy and classes is not None and inputs.has_all("assets"):
-            assets = attempt(problems, lambda: self._assets(classes, curve, economy))
+            assets = problems.attempt(lambda: self._assets(classes, curve, economy))
         if inputs.has_all("liabilities", "lapses", "new_business"):
-            liabilities = attempt(problems, self._liabilities)
+            liabilities = problems.attempt(self._liabilities)
         if len(problems) > count or not (curve and assets and liabilities) or parties is None:
             return None
         fund = Fund(assets, liabilities, AccountingRules(**dict(settings.accounting)))
@@ -211,7 +200,7 @@ class FundBuilder:
         def label(name: str) -> Texts:
             return np.concatenate([table.labels.get(name, table.text("")) for table in (*savings, annuities)])
 
-        return ManagedFund(
+        managed = ManagedFund(
             name=self.name,
             fund=fund,
             policy=self._policy(dict(assets.classes)),
@@ -221,3 +210,6 @@ class FundBuilder:
             revisable=annuities.flag("revisable"),
             labels={name: label(name) for name in self.study.value.group_by},
         )
+        market = self.market
+        assert market
+        return problems.attempt(lambda: with_hedges(managed, settings.hedges, market, curve, self.layers))

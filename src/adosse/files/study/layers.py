@@ -7,11 +7,14 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from adosse.analyses.playbook import Variant
 from adosse.analyses.study import Reading
 from adosse.errors import InputError, Problem, suggest
+from adosse.files.fields import listed
 from adosse.files.text import Content, parse_toml
 
 OVERRIDE = "--set"
+_NO_VARIANTS = ("strategies", "compare", "orsa", "optimise", "extends")
 # Patterns of keys, where * is any one name. Those of a fund stand at the top, or under funds.NAME.
 _MORTALITY = r"liabilities\.(mortality|annuity_mortality|reserving_mortality|mortality_tables\.*)"
 _LAPSE_RATES = r"lapses\.(structural|partial|tables\.*)"
@@ -29,7 +32,7 @@ _TABLES = (
 
 
 def _is(pattern: str, key: str) -> bool:
-    return bool(re.fullmatch(rf"(funds\.*\.)?({pattern})".replace("*", "[^.]+"), key))
+    return bool(re.fullmatch(rf"(strategies\.*\.)?(funds\.*\.)?({pattern})".replace("*", "[^.]+"), key))
 
 
 def _parse_override(text: str) -> tuple[str, Any]:
@@ -59,7 +62,11 @@ class Layers:
         self.keys: dict[str, Any] = {}
         self.readings: list[Reading] = []
         self._origins: dict[str, str] = {}
-        self._prefix, self._own, self._overrides = "", set[str](), list(overrides)
+        self._prefix, self._own, self._overrides = (
+            "",
+            set[str](),
+            {key: f"{OVERRIDE} {key}" for key in overrides},
+        )
         self._add_file(file, ())
         for key, value in overrides.items():
             self._override(key, value)
@@ -94,7 +101,9 @@ class Layers:
             for inner, inner_value in value.items():
                 if (
                     "." in str(inner)
-                    and not key.endswith(("columns", "llfr_weights", "volatility"))
+                    and not key.endswith(
+                        ("columns", "llfr_weights", "volatility", ".axes", "optimise.parameters")
+                    )
                     and not _is(_LAPSE_RATES, key)
                 ):
                     raise InputError(
@@ -107,12 +116,12 @@ class Layers:
         if isinstance(section.get(name), str):
             section[name] = {"file": section[name]}
 
-    def _override(self, key: str, value: Any) -> None:
+    def _override(self, key: str, value: Any, origin: str = OVERRIDE) -> None:
         *parents, name = key.split(".")
         section, funds = self.keys, self.keys.get("funds")
         if parents[1:] and parents[0] == "funds" and isinstance(funds, dict) and parents[1] not in funds:
             remedy = f"{suggest(parents[1], funds)} A new fund is set whole."
-            raise InputError(Problem("the study has no such fund", remedy, OVERRIDE, key=key))
+            raise InputError(Problem("the study has no such fund", remedy, origin, key=key))
         for depth, parent in enumerate(parents, start=1):
             path = ".".join(parents[:depth])
             if parents[0] == "funds" and parent not in section and _is(_WHOLE, path):
@@ -126,9 +135,40 @@ class Layers:
             section = section.setdefault(parent, {})
             if not isinstance(section, dict):
                 raise InputError(
-                    Problem(f"{path} has no keys inside it", f"Set {path} itself.", OVERRIDE, key=key)
+                    Problem(f"{path} has no keys inside it", f"Set {path} itself.", origin, key=key)
                 )
-        self._merge(section, name, value, key, OVERRIDE)
+        self._merge(section, name, value, key, origin)
+
+    def _apply_strategy(self, name: str, within: tuple[str, ...]) -> None:
+        """Those that it combines come first."""
+        key, known = f"strategies.{name}", self.keys.get("strategies", {})
+        keys = copy.deepcopy(known[name])
+        for other in listed(keys.pop("combines", [])):
+            if not isinstance(other, str) or other not in known or other in (*within, name):
+                raise InputError(
+                    self.problem(
+                        f"{key}.combines",
+                        f'it cannot combine "{other}"',
+                        "Name other strategies, in no circle.",
+                    )
+                )
+            self._apply_strategy(other, (*within, name))
+        for inner, value in _leaves(keys):
+            self._set(inner, value, self.origin(f"{key}.{inner}"))
+
+    def _set(self, key: str, value: Any, origin: str) -> None:
+        if key.partition(".")[0] in _NO_VARIANTS:
+            raise InputError(
+                Problem("a variant cannot change this", "Set it for the whole study.", origin, key=key)
+            )
+        self._override(key, value, origin)
+        self._overrides[key] = f"its key {key}"
+
+    def apply(self, variant: Variant) -> None:
+        if variant.strategy:
+            self._apply_strategy(variant.strategy, ())
+        for key, value in variant.keys.items():
+            self._set(key, value, self.origin(variant.origin))
 
     def _inherit(self, section: dict[str, Any], name: str, key: str) -> None:
         """Give a fund its own copy of a shared value that is replaced whole, so that a part can be set."""
@@ -142,13 +182,13 @@ class Layers:
         """Warnings of the overrides that a fund's own keys keep from reaching it."""
         for name in self.keys.get("funds", ()):
             fund = self.of_fund(name)
-            for key in self._overrides:
+            for key, said in self._overrides.items():
                 if (
                     fund.get(key) != self.get(key)
                     and fund._holds(key)
                     and not isinstance(self.get(key), dict)
                 ):
-                    yield f"{OVERRIDE} {key} does not reach fund {name}: set funds.{name}.{key} too"
+                    yield f"{said} does not reach fund {name}: set funds.{name}.{key} too"
 
     def _holds(self, key: str) -> bool:
         return any(f"{key}.".startswith(f"{own}.") for own in self._own)
@@ -193,6 +233,16 @@ class Layers:
             return str(Path(origin).parent / path)
         beside = self.file.parent / path
         return str(path if not beside.exists() and path.exists() else beside)
+
+
+def _leaves(keys: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """As dotted keys, down to the values that are replaced whole."""
+    for name, value in keys.items():
+        key = prefix + name
+        if isinstance(value, Mapping) and value and not _is(_WHOLE, key) and not _is(_TABLES, key):
+            yield from _leaves(value, f"{key}.")
+        else:
+            yield key, value
 
 
 def _plain(value: Any) -> Any:

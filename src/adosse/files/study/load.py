@@ -1,24 +1,30 @@
 """Loading a study: all of its problems are listed at once, before any computing."""
 
+import copy
 from collections.abc import Mapping
+from contextlib import chdir, nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from adosse.analyses.playbook import Variant
 from adosse.analyses.study import Provenance, Study
 from adosse.errors import InputError, Problems
 from adosse.files.curves import read_curves
 from adosse.files.schema.curve import CurveSettings
 from adosse.files.schema.study import FundFile, StudyFile, Value
 from adosse.files.study import review
-from adosse.files.study.fund import FundBuilder, attempt
+from adosse.files.study.fund import FundBuilder
 from adosse.files.study.inputs import Inputs, located, read_inputs, valid
 from adosse.files.study.layers import Layers, study_file
 from adosse.files.study.market import build_market
+from adosse.files.study.plans import PlanReader
+from adosse.files.study.playbook import PlaybookReader, build_move
 from adosse.files.study.solvency import build_regime, build_terms
 from adosse.files.validation import explain
-from adosse.solvency.curves import curves_under, first_adjustment
+from adosse.solvency.curves import curves_of
 from adosse.solvency.terms import ManagedFund
 
 _M = TypeVar("_M", bound=BaseModel)
@@ -27,7 +33,7 @@ _ONLY_FUND = "fund"
 _NOT_SHARED = (
     *(f"assets.{key}" for key in ("bonds", "holdings", "cash", "counterparties")),
     *(f"liabilities.{key}" for key in ("model_points", "annuities", "profit_sharing_reserve")),
-    *("liabilities.capitalisation_reserve", "liabilities.liquidity_provision", "new_business"),
+    *("liabilities.capitalisation_reserve", "liabilities.liquidity_provision", "new_business", "hedges"),
 )
 
 
@@ -99,22 +105,33 @@ def _resolved(settings: StudyFile, sources: dict[str, _FundSource], layers: Laye
 
 
 def load_study(path: Path, overrides: Mapping[str, Any]) -> Study:
-    layers, problems = Layers(study_file(path), overrides), Problems()
+    return _build(Layers(study_file(path), overrides), Path.cwd())
+
+
+def _build_variant(base: Layers, folder: Path, variant: Variant) -> Study:
+    """Relative paths still start from the folder in which the study was loaded."""
+    layers = copy.deepcopy(base)
+    layers.apply(variant)
+    with chdir(folder) if Path.cwd() != folder else nullcontext():
+        return _build(layers, folder)
+
+
+def _build(layers: Layers, folder: Path) -> Study:
+    problems = Problems()
     keys = {key: value for key, value in layers.keys.items() if key not in (*FundFile.model_fields, "funds")}
     settings = _validate(StudyFile, keys, layers, problems)
     named_curve = valid(CurveSettings.model_validate, layers.get("curve"))
-    curve = attempt(problems, lambda: named_curve and read_curves(located(layers, "curve", named_curve)))
+    curve = problems.attempt(lambda: named_curve and read_curves(located(layers, "curve", named_curve)))
     sources = _read_funds(layers, problems)
     if settings is None:
         raise InputError(*dict.fromkeys(problems))
 
     day, curves = settings.valuation_date, None
-    terms = attempt(problems, lambda: build_terms(settings, layers))
-    regime, regime_files = attempt(problems, lambda: build_regime(settings, layers)) or (None, ())
+    terms = problems.attempt(lambda: build_terms(settings, layers))
+    regime, regime_files = problems.attempt(lambda: build_regime(settings, layers)) or (None, ())
     if curve and regime and terms:
-        adjustment = first_adjustment(curve.source, terms.spreads, regime, day)
-        curves = attempt(problems, lambda: curves_under(curve.source, regime, day, adjustment))
-    built = attempt(problems, lambda: build_market(settings, curve.source if curve else None, curves, layers))
+        curves = problems.attempt(lambda: curves_of(curve.source, terms.spreads, regime, day))
+    built = problems.attempt(lambda: build_market(settings, curve.source if curve else None, curves, layers))
     _check_funds(settings, sources, layers, problems)
     funds: list[ManagedFund] = []
     warnings: list[str] = []
@@ -127,17 +144,25 @@ def load_study(path: Path, overrides: Mapping[str, Any]) -> Study:
             funds.append(managed)
             found = review.fund_warnings(keys_of_fund, inputs, managed, curves.valuation)
             warnings += [f"fund {name}: " * (len(sources) > 1) + warning for warning in found]
-    if problems or not (curve and curves and built and terms and regime):
+    playbook = stress = plans = None
+    if curve and built:
+        indices = built.market.index_names
+        plans = PlanReader(settings, layers, curve.source, indices)
+        playbook = problems.attempt(PlaybookReader(settings, layers, plans).read)
+        stress = problems.attempt(lambda: build_move(settings.stress, "stress", indices, layers))
+    if problems or not (curve and curves and built and terms and regime and plans and playbook and stress):
         raise InputError(*dict.fromkeys(problems))
 
     of_funds = (reading for source in sources.values() for reading in review.readings(source.inputs))
     readings = tuple(
-        dict.fromkeys((*layers.readings, *regime_files, curve.reading, *of_funds, *built.readings))
+        dict.fromkeys(
+            (*layers.readings, *regime_files, curve.reading, *of_funds, *built.readings, *plans.readings)
+        )
     )
     of_files = (warning for reading in readings for warning in reading.warnings)
     resolved = _resolved(settings.model_copy(update={"scenarios": built.settings}), sources, layers)
     resolved["solvency"]["regime"] = settings.solvency.regime or regime.name
-    return Study(
+    study = Study(
         name=settings.name or layers.file.stem,
         valuation_date=day,
         horizon=settings.horizon,
@@ -155,4 +180,7 @@ def load_study(path: Path, overrides: Mapping[str, Any]) -> Study:
         regime=regime,
         terms=terms,
         provenance=Provenance(layers.file, resolved, readings),
+        playbook=playbook,
+        vary=partial(_build_variant, layers, folder),
     )
+    return study.moved(stress)

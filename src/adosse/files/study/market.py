@@ -1,6 +1,6 @@
 """A study's scenario model, from its keys."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -130,9 +130,10 @@ def _correlation(given: schema.Scenarios, rates: RateModel, layers: Layers) -> t
 def _check(settings: StudyFile, layers: Layers) -> None:
     given, model = settings.scenarios, settings.scenarios.rates and settings.scenarios.rates.model
     real, fitted = given.measure == "real_world", given.rates is None or given.rates.calibrate
+    has_funds = bool(layers.keys.keys() & {"assets", "funds"})
     faults = [
         (
-            not (given.rates or given.file or settings.calibration.swaptions),
+            has_funds and not (given.rates or given.file or settings.calibration.swaptions),
             "scenarios.rates",
             "this key is missing",
             "Add it, or name quotes or a scenario file.",
@@ -193,8 +194,14 @@ def build_market(
     if source is None or curves is None:
         return None
     reader = CalibrationReader(settings, layers, curves.valuation)
-    fitter = Fitter(settings.scenarios, reader.read(), layers)
-    given, readings, warnings = fitter.fitted(), reader.readings, fitter.warnings
+    given, stored = settings.scenarios, None
+    if given.file:
+        file = located(layers, "scenarios.file", given.file)
+        stored, reading = read_scenarios(file, given.measure, curves.valuation, settings.horizon)
+        reader.readings.append(reading)
+        given = given.model_copy(update={"measure": stored.measure})
+    fitter = Fitter(given, reader.read(stored.index_names if stored else ()), layers)
+    given, readings, warnings = fitter.fitted(), reader.readings, reader.warnings + fitter.warnings
     rates, repair = _rates(given.rates, source), None
     names, matrix = _correlation(given, rates, layers)
     if not is_valid(matrix):
@@ -209,13 +216,8 @@ def build_market(
         real_world=given.measure == "real_world",
         risk_prices=given.rates.risk_prices if given.rates else (),
     )
-    stored = None
-    if given.file:
-        file = located(layers, "scenarios.file", given.file)
-        stored, reading = read_scenarios(
-            file, given.measure, curves.valuation, settings.horizon, economy.breakeven
-        )
-        readings.append(reading)
+    if stored:
+        stored = replace(stored, breakeven=economy.breakeven)
         if given.inflation and stored.price_level is None:
             raise InputError(
                 layers.problem(

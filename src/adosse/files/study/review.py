@@ -92,7 +92,10 @@ def _asset_warnings(settings: FundFile, inputs: Inputs, managed: ManagedFund) ->
     )
     named = equity & ~holdings.diversified
     banks = np.array(
-        [party.exposure == "cash_at_bank" and np.isnan(party.quality) for party in managed.counterparties],
+        [
+            party.exposure == "cash_at_bank" and party.value > 0 and np.isnan(party.quality)
+            for party in managed.counterparties
+        ],
         bool,
     )
     yield from _counted(
@@ -132,6 +135,21 @@ def _asset_warnings(settings: FundFile, inputs: Inputs, managed: ManagedFund) ->
     )
 
 
+def _hedge_warnings(settings: FundFile, managed: ManagedFund) -> Iterator[str]:
+    assets = managed.fund.assets
+    lines = assets.hedges.lines if assets.hedges else ()
+    yield from _counted(
+        [
+            (
+                np.isnan([each.quality for each in lines]),
+                "hedge(s) have no rating, and are charged as sold by unrated banks",
+            )
+        ]
+    )
+    if assets.cash < min(settings.assets.cash, 0.0):
+        yield f"the hedges' premiums leave cash of {assets.cash:,.0f}, which is borrowed for the first year"
+
+
 def _liability_warnings(settings: FundFile, inputs: Inputs, managed: ManagedFund) -> Iterator[str]:
     yield from dict.fromkeys(inputs.warnings)
     annuities = inputs.table("liabilities.annuities")
@@ -150,6 +168,7 @@ def _liability_warnings(settings: FundFile, inputs: Inputs, managed: ManagedFund
 
 def fund_warnings(settings: FundFile, inputs: Inputs, managed: ManagedFund, curve: Curve) -> Iterator[str]:
     yield from _asset_warnings(settings, inputs, managed)
+    yield from _hedge_warnings(settings, managed)
     yield from _liability_warnings(settings, inputs, managed)
     fund = managed.fund
     reserves, assets = (

@@ -20,12 +20,17 @@ from adosse.solvency.terms import (
 
 
 def build_regime(settings: StudyFile, layers: Layers) -> tuple[Regime, tuple[Reading, ...]]:
-    name = settings.solvency.regime or name_in_force(settings.valuation_date)
+    return named_regime(
+        settings.solvency.regime or name_in_force(settings.valuation_date), "solvency.regime", layers
+    )
+
+
+def named_regime(name: str, key: str, layers: Layers) -> tuple[Regime, tuple[Reading, ...]]:
     try:
-        return load_regime(name, Path(layers.locate("solvency.regime", name)))
+        return load_regime(name, Path(layers.locate(key, name)))
     except InputError as error:
         placed = (
-            fault if fault.file else layers.problem("solvency.regime", fault.message, fault.remedy)
+            fault if fault.file else layers.problem(key, fault.message, fault.remedy)
             for fault in error.problems
         )
         raise InputError(*placed) from None

@@ -75,7 +75,10 @@ class HeaderFinder:
         scores = [self.score(row) for row in grid.rows[:HEADER_SEARCH_ROWS]]
         if not any(scores):
             needed = ", ".join(name for name, column in self._columns.items() if column.required)
-            remedy = f"Put a row of column names above the data, with at least: {needed or next(iter(self._columns))}."
+            remedy = (
+                "Put a row of column names above the data, with at least: "
+                f"{needed or next(iter(self._columns))}."
+            )
             raise InputError(Problem("no header row was found", remedy, grid.name))
         number = scores.index(max(scores))
         problems, headings, ignored = Problems(), dict[str, Heading](), []

@@ -23,8 +23,9 @@ _BALANCE_SHEET = {
     "R0150": ("Corporate bonds", ""),
     "R0130": ("Bonds", "R0140 R0150"),
     "R0180": ("Funds", ""),
+    "R0190": ("Derivatives", ""),
     "R0210": ("Other investments", ""),
-    "R0070": ("Investments, other than for units", "R0080 R0100 R0130 R0180 R0210"),
+    "R0070": ("Investments, other than for units", "R0080 R0100 R0130 R0180 R0190 R0210"),
     "R0220": ("Assets held for units", ""),
     "R0270": ("Reinsurance recoverables", ""),
     "R0360": ("Insurance receivables", ""),
@@ -39,9 +40,10 @@ _BALANCE_SHEET = {
     "R0690": ("Provisions in units", "R0710 R0720"),
     "R0730": ("Other technical provisions", ""),
     "R0780": ("Deferred tax liabilities", ""),
+    "R0790": ("Derivatives", ""),
     "R0870": ("Subordinated liabilities in basic own funds", ""),
     "R0850": ("Subordinated liabilities", "R0870"),
-    "R0900": ("Total liabilities", "R0600 R0690 R0730 R0780 R0850"),
+    "R0900": ("Total liabilities", "R0600 R0690 R0730 R0780 R0790 R0850"),
 }
 
 
@@ -74,6 +76,12 @@ def _holdings(figures: Figures) -> dict[str, Floats]:
             rows[row] += np.array([held.market_value, held.cost - held.impairment]) @ (
                 held.asset_class == name
             )
+        if assets.hedges:
+            for hedge, value in zip(
+                assets.hedges.lines, assets.hedges.market_values(figures.basis.curves.valuation), strict=True
+            ):
+                rows["R0190"] += np.maximum([value, hedge.book_value], 0.0)
+                rows["R0790"] -= np.minimum([value, hedge.book_value], 0.0)
         rows["R0220"] += owed.unit_reserves().sum()
         rows["R0270"] += managed.other_assets("reinsurance")
         rows["R0360"] += managed.other_assets("receivable", "overdue_receivable")

@@ -1,0 +1,156 @@
+"""Many valuations on the same draws, each cut down to its main figures."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+from scipy.special import stdtrit
+
+from adosse.analyses import scenario_set
+from adosse.analyses.martingales import run_martingale_tests
+from adosse.analyses.study import Study
+from adosse.analyses.valuation.figures import Figures, estimate, with_error
+from adosse.analyses.valuation.notices import notices
+from adosse.analyses.valuation.projector import Projector
+from adosse.analyses.valuation.validation import LEAKAGE_FALSE_ALARM_RATE, ROUNDING, check_valuable
+from adosse.arrays import Floats
+from adosse.market.curve import Curve
+from adosse.projection.workers import Workers
+from adosse.simulation.estimates import jackknife_error
+from adosse.simulation.generated import GeneratedScenarios
+from adosse.simulation.held import HeldScenarios
+
+_T = TypeVar("_T")
+# The name of each figure in a result, and in a valuation.
+FIGURES = {
+    **{name: name for name in ("best_estimate", "own_funds")},
+    "scr": "total",
+    **{name: name for name in ("ratio", "mcr_ratio", "risk_margin")},
+    **{name: f"{name}.net" for name in ("market", "interest", "equity", "life")},
+}
+_WORTH_PROCESSES = 1e6  # valuations × scenarios × years
+_TOO_LARGE_TO_COPY = 20_000  # lines
+
+
+@dataclass(frozen=True, eq=False)
+class Appraisal:
+    regime: str
+    interest_shock: str | None  # the one that is retained
+    values: dict[str, Floats]  # each figure, then the same without each batch; NaN if not computed
+    imbalance: float
+    warnings: tuple[str, ...]
+
+    @classmethod
+    def of(cls, study: Study, figures: Figures, projector: Projector) -> "Appraisal":
+        none = np.full(len(projector.scenarios.batch_sizes), np.nan)
+        values = {
+            name: np.append(figures.estimates.get(key, np.nan), figures.left_out.get(key, none))
+            for name, key in (FIGURES | {"leakage": "leakage"}).items()
+        }
+        imbalance = (
+            max(run.projection.imbalance for run in projector.done.values()) / figures.runs.entity.assets
+        )
+        shock = figures.assessment.retained.get("interest")
+        return cls(study.regime.name, shock, values, imbalance, tuple(notices(study, figures)))
+
+    def row(self, base: "Appraisal") -> dict[str, Any]:
+        """Each figure and its change from the base's, with their errors."""
+        row: dict[str, Any] = {}
+        for name in FIGURES:
+            row |= figure(name, self.values[name]) | change(
+                f"{name}_change", self.values[name], base.values[name]
+            )
+        return row | {"regime": self.regime, "interest_shock": self.interest_shock}
+
+
+def figure(key: str, values: Floats) -> dict[str, Any]:
+    return with_error(key, float(values[0]), values[1:])
+
+
+def change(key: str, values: Floats, base: Floats) -> dict[str, Any]:
+    """Batch is paired with batch, unless the two have different numbers of them."""
+    if len(values) == len(base):
+        return figure(key, values - base)
+    error = np.hypot(jackknife_error(values[1:]), jackknife_error(base[1:]))
+    return with_error(key, float(values[0] - base[0]), np.array([-error, error]))
+
+
+class Valuer:
+    """Values a study, or any later or moved state of it, on that study's scenarios."""
+
+    def __init__(self, study: Study, workers: Workers, like: GeneratedScenarios | None = None) -> None:
+        check_valuable(study)
+        self._study, self._workers, self._raw = study, workers, scenario_set.raw_scenarios(study, like)
+        self._scenarios = HeldScenarios(scenario_set.matched(study, self._raw))
+
+    def projector(self, state: Study) -> Projector:
+        if not self._study.market.calibration.refit_on_shocks:
+            return Projector(
+                HeldScenarios(self._scenarios, state.curves.valuation, state.horizon), self._workers
+            )
+
+        def refit(curve: Curve) -> scenario_set.Refitted:
+            found = scenario_set.refitted(self._study, self._raw, curve)
+            return found._replace(scenarios=HeldScenarios(found.scenarios, curve, state.horizon))
+
+        return Projector(HeldScenarios(self._scenarios, None, state.horizon), self._workers, refit)
+
+    def appraise(self, state: Study) -> Appraisal:
+        projector = self.projector(state)
+        return Appraisal.of(state, estimate(state, state.regime, projector, True), projector)
+
+
+def shared_draws(study: Study) -> GeneratedScenarios | None:
+    """What lets a variant whose volatilities differ take the study's very draws."""
+    raw = scenario_set.raw_scenarios(study)
+    return raw if isinstance(raw, GeneratedScenarios) else None
+
+
+def side_by_side(
+    study: Study, workers: Workers, stage: str, tasks: Sequence[Callable[[Workers], _T]], valuations: int = 1
+) -> list[_T]:
+    """Whole tasks go to processes, unless they are too few or too large. Each makes so many `valuations`."""
+    work = len(tasks) * valuations * study.market.sampling.count * study.horizon
+    apart = (
+        work > _WORTH_PROCESSES
+        and sum(each.fund.liabilities.lines for each in study.funds) < _TOO_LARGE_TO_COPY
+    )
+    inner = Workers(1) if apart and len(tasks) > 1 else replace(workers, progress=None)
+    bound = [lambda task=task: task(inner) for task in tasks]
+    return list(workers.run(stage, bound, "processes" if apart else "in turn"))
+
+
+def closing_keys(
+    study: Study, appraisals: Sequence[Appraisal], warnings: Iterable[str], workers: Workers
+) -> dict[str, Any]:
+    """The summary's tests, over all the valuations, and its warnings."""
+    raw = scenario_set.raw_scenarios(study)
+    leakages = [each.values["leakage"] for each in appraisals]
+    level = 1 - LEAKAGE_FALSE_ALARM_RATE / (2 * len(leakages))
+    passed = {
+        "balance_sheet_closes": all(each.imbalance < ROUNDING for each in appraisals),
+        "leakage": all(
+            abs(each[0]) < stdtrit(len(each) - 2, level) * jackknife_error(each[1:]) + ROUNDING
+            for each in leakages
+        ),
+        **{
+            f"martingale_{test.name}": test.passed
+            for test in run_martingale_tests(raw, study.market.economy, workers)
+        },
+    }
+    return {
+        "scenarios": scenario_set.describe(study, raw),
+        "valuations": len(appraisals),
+        "largest_leakage": max(abs(float(each[0])) for each in leakages),
+        "tests": [{"name": name, "passed": bool(verdict)} for name, verdict in passed.items()],
+        "warnings": list(dict.fromkeys([*study.warnings, *warnings, *_kinds_of_notice(appraisals)])),
+    }
+
+
+def _kinds_of_notice(appraisals: Sequence[Appraisal]) -> Iterable[str]:
+    """The first of those that differ only by their figures."""
+    first: dict[str, str] = {}
+    for notice in (notice for each in appraisals for notice in each.warnings):
+        first.setdefault("".join(filter(str.isalpha, notice)), notice)
+    return first.values()

@@ -1,0 +1,132 @@
+"""What does each strategy, or each sensitivity, change?"""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from adosse.analyses.appraisal import Appraisal, Valuer, closing_keys, shared_draws, side_by_side
+from adosse.analyses.playbook import Variant
+from adosse.analyses.result import Result, heading
+from adosse.analyses.study import Study
+from adosse.analyses.valuation.figures import Figures, estimate
+from adosse.analyses.valuation.projector import Projector
+from adosse.analyses.valuation.statements import cash_flows
+from adosse.assets.inventory import DurationControl
+from adosse.errors import InputError, Problem
+from adosse.projection.runner import Case
+from adosse.projection.workers import Workers
+from adosse.simulation.generated import GeneratedScenarios
+
+_EXPLAINING = ["deflated_liability_flow", "financial_income", "reserves", "result"]
+
+
+@dataclass(frozen=True, eq=False)
+class _Valued:
+    appraisal: Appraisal
+    hedges: float
+    years: pd.DataFrame
+    durations: pd.DataFrame | None
+
+
+def _years(figures: Figures) -> pd.DataFrame:
+    base = figures.runs.entity.projection
+    flows, lines = cash_flows(base.deflated, base.deflated_payouts), base.mean
+    columns = (flows["liability_flow"], lines.financial_income[1:], lines.reserves[1:], lines.result[1:])
+    return pd.DataFrame({"year": flows["year"]} | dict(zip(_EXPLAINING, columns, strict=True)))
+
+
+def _durations(figures: Figures, projector: Projector) -> pd.DataFrame:
+    """A fund that does not steer its gap is projected once more, to measure it."""
+    frames = []
+    for managed, run in zip(figures.basis.funds, figures.runs.base, strict=True):
+        policy, key = managed.policy, ("durations", managed.name)
+        if policy.investment.duration is None:
+            watching = replace(policy, investment=replace(policy.investment, duration=DurationControl()))
+            projector.run({key: Case(managed.fund, watching, figures.basis.curves.valuation)}, "")
+        lines = projector.done.get(key, run).projection.mean
+        bonds, owed = lines.duration_of_bonds[1:], lines.duration_of_liabilities[1:]
+        columns = {
+            "year": np.arange(1, len(bonds) + 1),
+            "bonds": bonds,
+            "liabilities": owed,
+            "gap": owed - bonds,
+        }
+        frames.append(pd.DataFrame({"fund": managed.name} | columns))
+    return pd.concat(frames, ignore_index=True)
+
+
+def _value(
+    study: Study,
+    variant: Variant,
+    like: GeneratedScenarios | None,
+    scr: bool,
+    explained: bool,
+    workers: Workers,
+) -> _Valued:
+    own = study.under(variant)
+    projector = Valuer(own, workers, like).projector(own)
+    figures = estimate(own, own.regime, projector, scr)
+    hedges = sum(each.fund.assets.hedge_value(figures.basis.curves.valuation) for each in figures.basis.funds)
+    durations = _durations(figures, projector) if explained else None
+    return _Valued(Appraisal.of(own, figures, projector), hedges, _years(figures), durations)
+
+
+def _changes(tables: dict[str, pd.DataFrame], keys: list[str], columns: list[str]) -> pd.DataFrame:
+    """The first table is the base's."""
+    base, frames = next(iter(tables.values())).set_index(keys)[columns], []
+    for name, table in tables.items():
+        own = table.set_index(keys)
+        frames.append(
+            own.join((own[columns] - base).add_suffix("_change")).reset_index().assign(strategy=name)
+        )
+    joined = pd.concat(frames, ignore_index=True)
+    return joined[["strategy", *joined.columns[:-1]]]
+
+
+def compare(study: Study, workers: Workers, scr: bool = True) -> Result:
+    book = study.playbook
+    cells = [cell for grid in book.grids for cell in grid.cells]
+    if len(book.compared) + len(cells) == 1:
+        raise InputError(
+            Problem(
+                "there is nothing to compare", "Add [strategies.NAME] or [compare.grids.NAME].", key="compare"
+            )
+        )
+    variants, like = [*book.compared, *cells], shared_draws(study)
+    warnings = study.warnings_under(variants)
+    tasks = [
+        partial(_value, study, each, like, scr, place < len(book.compared))
+        for place, each in enumerate(variants)
+    ]
+    valued = side_by_side(study, workers, "Comparing", tasks)
+    rows = [
+        {"name": variant.name, **each.appraisal.row(valued[0].appraisal), "hedges": each.hedges}
+        for variant, each in zip(variants, valued, strict=True)
+    ]
+    named, of_cells = (
+        {each.name: own for each, own in zip(book.compared, valued, strict=False)},
+        iter(rows[len(book.compared) :]),
+    )
+    grids: dict[str, Any] = {
+        grid.name: {
+            "axes": list(grid.axes),
+            "cells": [
+                {"at": [cell.keys[axis] for axis in grid.axes]} | next(of_cells) for cell in grid.cells
+            ],
+        }
+        for grid in book.grids
+    }
+    summary = {**heading(study, "compare"), "strategies": rows, "grids": grids}
+    summary |= closing_keys(study, [each.appraisal for each in valued], warnings, workers)
+    durations = {name: each.durations for name, each in named.items() if each.durations is not None}
+    tables = {
+        "strategies": pd.DataFrame(rows).assign(
+            grid=[""] * len(named) + [grid.name for grid in book.grids for _ in grid.cells]
+        ),
+        "years": _changes({name: each.years for name, each in named.items()}, ["year"], _EXPLAINING),
+        "durations": _changes(durations, ["fund", "year"], ["gap"]),
+    }
+    return Result(summary, tables, study)

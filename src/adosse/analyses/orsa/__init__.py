@@ -1,0 +1,1 @@
+"""Solvency and profit over a business plan, and the search for actions that hold up."""

@@ -1,0 +1,64 @@
+"""The hedges of a block of scenarios. No decision of the fund changes them, so their paths are made once."""
+
+import numpy as np
+
+from adosse.accounts.ledger import Ledger
+from adosse.arrays import Floats
+from adosse.assets.hedges import Derivative, Hedges
+from adosse.models.economy import Economy
+from adosse.simulation.block import Block, Year
+
+
+def _bonds_at(block: Block, t: int, longest: int) -> Floats:
+    """[term from 0, scenario]."""
+    if t == 0:
+        return block.curve.discount(np.arange(longest + 1))[:, None]
+    return np.vstack([np.ones(block.size), block.years[t - 1].prices[: longest - t]])
+
+
+def _paths(terms: Derivative, economy: Economy, block: Block, certain: bool) -> Floats:
+    """What it pays at each date, and what it is then still worth: [2, date, scenario]."""
+    paths = np.zeros((2, max(len(block.years), terms.end) + 1, block.size))
+    (paid, values), dates = paths, range(min(len(block.years), terms.end) + 1)
+    if certain:
+        expected = terms.expected_payments(economy, block.curve)
+        paid[: len(expected)] = expected[:, None]
+        for t in dates:
+            values[t] = expected[t + 1 :] @ _bonds_at(block, t, terms.end)[1:]
+        return paths
+    growth: Floats = np.ones(1)
+    held: Floats = np.ones(1)
+    swap = terms._replace(kind="swap") if terms.kind == "swaption" else terms
+    for t in dates:
+        bonds = _bonds_at(block, t, terms.longest)
+        if terms.kind == "put" and t:
+            growth = growth * block.years[t - 1].growth[block.index_names.index(terms.index_name)]
+        if terms.kind in ("swaption", "put") and t <= terms.start:
+            value = terms.option(economy, t, bonds, growth)
+            (paid if t == terms.end else values)[t], held = value, np.sign(value)
+        if terms.kind in ("swap", "cap") or terms.start <= t < terms.end:
+            periods = swap.periods(economy, t, bonds)
+            values[t] = held * sum(periods.values())
+            if t + 1 in periods:
+                paid[t + 1] = held * periods[t + 1] / bonds[1]
+    return paths
+
+
+class HedgePortfolio:
+    def __init__(self, hedges: Hedges, certain: bool, block: Block, ledger: Ledger) -> None:
+        self._hedges, self._ledger, dates = hedges, ledger, len(block.years) + 1
+        self._paid, self._values = paths = np.zeros((2, dates, block.size))
+        for hedge in hedges.lines:
+            key = (hedge.terms, hedges.economy, certain)
+            if key not in block.known:
+                block.known[key] = _paths(hedge.terms, hedges.economy, block, certain)[:, :dates]
+            paths += hedge.notional * block.known[key]
+        ledger.hedge_book[:], ledger.hedge_market[:] = hedges.book(0), self._values[0]
+
+    def earn(self, year: Year) -> None:
+        """Payments are income, and so is the fall in the premium's book value."""
+        ledger, t = self._ledger, year.number
+        ledger.hedge_income += self._paid[t] + self._hedges.book(t) - ledger.hedge_book
+        ledger.financial_income += ledger.hedge_income
+        ledger.cash += self._paid[t]
+        ledger.hedge_book[:], ledger.hedge_market[:] = self._hedges.book(t), self._values[t]

@@ -1,0 +1,92 @@
+"""A study's business plans, from their keys."""
+
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from adosse.analyses.orsa.advance import years_after
+from adosse.analyses.playbook import Plan, PlanYear
+from adosse.analyses.study import Reading
+from adosse.errors import InputError, suggest
+from adosse.files.regime import name_in_force
+from adosse.files.schema import playbook as schema
+from adosse.files.schema.study import StudyFile
+from adosse.files.study.inputs import other_curve
+from adosse.files.study.layers import Layers
+from adosse.files.study.solvency import named_regime
+from adosse.market.risk_free import CurveSource
+from adosse.solvency.regime import Regime
+
+_T = TypeVar("_T")
+
+
+class PlanReader:
+    def __init__(
+        self, settings: StudyFile, layers: Layers, curve: CurveSource, indices: Sequence[str]
+    ) -> None:
+        self._settings, self._layers, self.indices = settings, layers, indices
+        self._curves, self._regimes = {repr(""): curve, repr("today"): curve}, dict[str, Regime]()
+        self.readings: list[Reading] = []
+
+    def _yearly(self, values: Sequence[_T], key: str) -> list[_T]:
+        years = self._settings.orsa.years
+        if len(values) not in (1, years):
+            raise InputError(
+                self._layers.problem(
+                    key, f"the plan has {years} years", "Give one value for each, or one for all."
+                )
+            )
+        return list(values) * (years // len(values))
+
+    def _curve(self, given: str | dict[str, Any], key: str) -> CurveSource:
+        if repr(given) not in self._curves:
+            found = other_curve(self._layers, key, {"file": given} if isinstance(given, str) else given)
+            self._curves[repr(given)] = found.source
+            self.readings.append(found.reading)
+        return self._curves[repr(given)]
+
+    def _regime(self, name: str, key: str) -> Regime:
+        if name not in self._regimes:
+            self._regimes[name], readings = named_regime(name, key, self._layers)
+            self.readings += readings
+        return self._regimes[name]
+
+    def _regimes_of(self, given: schema.Plan, key: str) -> list[Regime]:
+        """Unless the plan or the study names one, each year has the one in force."""
+        if given.regime:
+            return [self._regime(name, key) for name in self._yearly(given.regime, key)]
+        own, today = self._settings.solvency.regime, self._settings.valuation_date
+        days = (years_after(today, year + 1) for year in range(self._settings.orsa.years))
+        return [self._regime(own or name_in_force(day), "solvency.regime") for day in days]
+
+    def read(self, name: str, given: schema.Plan) -> Plan:
+        key = f"orsa.scenarios.{name}"
+        for index in (index for index in given.returns if index not in self.indices):
+            raise InputError(
+                self._layers.problem(
+                    f"{key}.returns.{index}", "there is no such index", suggest(index, self.indices)
+                )
+            )
+        if given.inflation and not self._settings.scenarios.inflation:
+            raise InputError(
+                self._layers.problem(
+                    f"{key}.inflation", "nothing in the study follows inflation", "Use expense_drift."
+                )
+            )
+        returns = {
+            index: self._yearly(values, f"{key}.returns.{index}") for index, values in given.returns.items()
+        }
+        plain: dict[str, list[Any]] = {
+            field: self._yearly([None] if values is None else values, f"{key}.{field}")
+            for field, values in given
+            if field not in ("returns", "regime")
+        }
+        plain["curve"] = [self._curve(each, f"{key}.curve") for each in plain["curve"]]
+        years = (
+            PlanYear(
+                regime=regime,
+                returns={index: values[year] for index, values in returns.items()},
+                **{field: values[year] for field, values in plain.items()},
+            )
+            for year, regime in enumerate(self._regimes_of(given, f"{key}.regime"))
+        )
+        return Plan(name, tuple(years))

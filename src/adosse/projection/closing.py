@@ -1,0 +1,93 @@
+"""A fund after one real-world year: again a `Fund`, which any analysis can take."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from adosse.accounts.lines import Lines
+from adosse.assets.ageing import bonds_a_year_on, with_purchases
+from adosse.assets.hedges import Hedges
+from adosse.assets.inventory import Assets
+from adosse.liabilities.ageing import annuities_a_year_on, savers_a_year_on
+from adosse.liabilities.book import MergedLiabilities
+from adosse.liabilities.contracts import Liabilities, Stress
+from adosse.market.curve import Curve
+from adosse.projection.fund import Fund, Policy
+from adosse.projection.year_loop import MergedFund, Projecting
+from adosse.simulation.block import ScenarioSet
+
+_ROUNDING = 1e-8
+
+
+class FirstYear:
+    """The first year of some real-world scenarios, all in one block."""
+
+    def __init__(self, fund: Fund, policy: Policy, scenarios: ScenarioSet) -> None:
+        self._fund, self._policy, self._curve = fund, policy, scenarios.curve
+        self._liabilities = MergedLiabilities(fund.liabilities, policy.premiums)
+        merged = MergedFund.of(fund, policy, self._liabilities.book, scenarios.curve, scenarios)
+        terms = merged.terms(fund.liabilities.points.horizon)[: scenarios.horizon]
+        (block,) = scenarios.blocks(
+            range(len(scenarios.batch_sizes)), int(scenarios.batch_sizes.sum()), terms
+        )
+        self._year, self._indices = block.years[0], block.index_names
+        self._state = Projecting(merged, replace(block, years=block.years[:1]))
+        self._state.run(self._year)
+
+    @property
+    def lines(self) -> Lines:
+        """The means at dates 0 and 1."""
+        return Lines(self._state.ledger.sums.T / self._state.ledger.size)
+
+    def _hedges(self, s: int, curve: Curve) -> Hedges | None:
+        hedges, growth = (
+            self._fund.assets.hedges,
+            dict(zip(self._indices, self._year.growth[:, s].tolist(), strict=True)),
+        )
+        lines = tuple(
+            replace(each, terms=terms, book_value=each.book(1))
+            for each in (hedges.lines if hedges else ())
+            if (terms := each.terms.a_year_on(curve, growth.get(each.terms.index_name, 1.0)))
+        )
+        return replace(hedges, lines=lines) if hedges and lines else None
+
+    def _assets(self, s: int, curve: Curve) -> Assets:
+        assets, portfolio = self._fund.assets, self._state.portfolio
+        held, spent, purchases = portfolio.bonds.traded(s)
+        bonds = bonds_a_year_on(assets.bonds, self._curve, curve, held, float(self._year.price_level[s]))
+        return replace(
+            assets,
+            bonds=with_purchases(bonds, purchases, spent, curve),
+            holdings=portfolio.holdings.lines(s),
+            cash=float(self._state.ledger.cash[s]),
+            hedges=self._hedges(s, curve),
+            write_off=0.0,
+        )
+
+    def _owed(self, s: int) -> Liabilities:
+        owed, state, costs = self._fund.liabilities, self._state, self._fund.liabilities.expenses
+        savers, revaluation = self._liabilities.by_line(state.policyholders.closing(s))
+        vintages, debit = state.crediting.closing(s)
+        prices = float(self._year.price_level[s]) if costs.indexed else 1.0
+        return replace(
+            owed,
+            points=savers_a_year_on(owed.points, self._policy.premiums, *savers),
+            annuities=annuities_a_year_on(owed.annuities, owed.stress, revaluation),
+            unit_funds=tuple(replace(each, level=1.0) for each in owed.unit_funds),
+            expenses=replace(costs, level=costs.level * (1 + costs.inflation) * prices),
+            stress=Stress.none(owed.lines),
+            profit_sharing_reserve=vintages,
+            losses_carried_forward=debit,
+            capitalisation_reserve=float(state.ledger.capitalisation_reserve[s]),
+            liquidity_provision=float(state.ledger.liquidity_provision[s]),
+        )
+
+    def closing(self, s: int, curve: Curve) -> Fund:
+        """The fund in scenario `s`, whose curve at the year end is `curve`. Its horizon is a year shorter."""
+        fund, ledger = Fund(self._assets(s, curve), self._owed(s), self._fund.rules), self._state.ledger
+        scale = np.abs(
+            [ledger.bonds_book[s], ledger.holdings_book[s], ledger.cash[s], ledger.reserves[s]]
+        ).sum()
+        if not abs(fund.opening_own_funds - ledger.own_funds[s]) <= _ROUNDING * scale:
+            raise AssertionError("the closing lines do not add up to the closing accounts")
+        return fund

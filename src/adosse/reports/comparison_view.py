@@ -1,0 +1,152 @@
+"""A comparison of strategies as tables of text and charts."""
+
+from itertools import cycle
+from typing import Any
+
+import pandas as pd
+
+from adosse.analyses.result import Result
+from adosse.reports.blocks import Block, Row
+from adosse.reports.plotting import BLUE, SERIES, Chart, bars, figure_of, heat_map, line, text
+from adosse.reports.wording import Money, drawn, points, share
+
+_MOST_MAPS = 8  # of one grid
+
+
+def _money(result: Result) -> Money:
+    return Money.suited_to(abs(result.summary["strategies"][0]["best_estimate"]))
+
+
+def _has_ratio(result: Result) -> bool:
+    return result.summary["strategies"][0]["ratio"] is not None
+
+
+def _list(title: str, rows: list[dict[str, Any]], result: Result) -> Block:
+    money = _money(result)
+    if not _has_ratio(result):
+        cells = [
+            (
+                money(row["best_estimate"]),
+                money(row["own_funds"]),
+                money(row["own_funds_change"]),
+                money.error(row["own_funds_change_error"]),
+            )
+            for row in rows
+        ]
+        headings: tuple[str, ...] = ("best estimate", "own funds", "change", "error")
+        return Block(title, headings, [Row(row["name"], each) for row, each in zip(rows, cells, strict=True)])
+    lines = [
+        Row(
+            row["name"],
+            (
+                *(money(row[key]) for key in ("best_estimate", "own_funds", "scr")),
+                share(row["ratio"], 0),
+                *points(row["ratio_change"], row["ratio_change_error"]),
+            ),
+        )
+        for row in rows
+    ]
+    return Block(title, ("best est.", "own funds", "SCR", "ratio", "points", "error"), lines)
+
+
+def _short(key: str) -> str:
+    return key.rpartition(".")[2].replace("_", " ")
+
+
+def _crossed(cells: list[dict[str, Any]], key: str) -> pd.DataFrame:
+    """The last axis goes across, and the one before it down."""
+    found: dict[str, dict[str, float | None]] = {}
+    for cell in cells:
+        found.setdefault(str(cell["at"][-1]), {})[str(cell["at"][-2])] = cell[key]
+    return pd.DataFrame(found, dtype=float)
+
+
+def _grid(name: str, grid: dict[str, Any], result: Result) -> Block:
+    if len(grid["axes"]) != 2 or not _has_ratio(result):
+        return _list(f"By {', '.join(map(_short, grid['axes']))}", grid["cells"], result)
+    ratios = _crossed(grid["cells"], "ratio")
+    rows = [Row(str(at), tuple(share(ratio, 0) for ratio in row)) for at, row in ratios.iterrows()]
+    return Block(f"{name}: ratio by {' and '.join(map(_short, grid['axes']))}", tuple(ratios.columns), rows)
+
+
+def basis(result: Result) -> str:
+    summary = result.summary
+    return (
+        f"Valued at {summary['valuation_date']}, all on the same {drawn(summary['scenarios'])}. "
+        f"Amounts are in {_money(result).unit}; changes are from the base, with their paired standard errors"
+    )
+
+
+def blocks(result: Result) -> list[Block]:
+    grids = result.summary["grids"]
+    named = result.summary["strategies"][
+        : len(result.summary["strategies"]) - sum(len(grid["cells"]) for grid in grids.values())
+    ]
+    return [_list("Strategy", named, result), *(_grid(name, grid, result) for name, grid in grids.items())]
+
+
+def _grid_charts(name: str, grid: dict[str, Any], key: str, scale: float, unit: str) -> list[Chart]:
+    cells, axes, title = (
+        grid["cells"],
+        [text(_short(axis)) for axis in grid["axes"]],
+        f"{name}: change in {unit}",
+    )
+    if len(axes) == 1:
+        trace = bars(
+            "", [text(cell["at"][0]) for cell in cells], [(cell[key] or 0.0) * scale for cell in cells], BLUE
+        )
+        return [Chart(title, "", figure_of([trace], axes[0], "", xaxis={"type": "category"}))]
+    slices: dict[str, list[dict[str, Any]]] = {}
+    for cell in cells:
+        slices.setdefault(", ".join(map(str, cell["at"][:-2])), []).append(cell)
+    return [
+        Chart(
+            title,
+            at and f"At {at}.",
+            heat_map(_crossed(some, key) * scale, axes[-1], axes[-2], "+.1f", low_is_red=True, labelled=True),
+        )
+        for at, some in list(slices.items())[:_MOST_MAPS]
+    ]
+
+
+def _by_year(title: str, caption: str, table: pd.DataFrame, column: str, scale: float, unit: str) -> Chart:
+    strategies = zip(table.groupby("strategy", sort=False), cycle(SERIES))
+    traces = [
+        line(text(name), own["year"], own[column] / scale, colour) for (name, own), colour in strategies
+    ]
+    return Chart(title, caption, figure_of(traces, "year", unit))
+
+
+def charts(result: Result) -> dict[str, list[Chart]]:
+    money, years = _money(result), result.tables["years"]
+    shown = (
+        ("ratio_change", 100, "the ratio, in points")
+        if _has_ratio(result)
+        else ("own_funds_change", 1 / money.scale, f"own funds, in {money.unit}")
+    )
+    why = [
+        _by_year(title, caption, years, f"{column}_change", money.scale, money.unit)
+        for title, caption, column in (
+            (
+                "Deflated liability flows, less the base's",
+                "They add up to the change in the best estimate.",
+                "deflated_liability_flow",
+            ),
+            ("Financial income, less the base's", "Means over the scenarios.", "financial_income"),
+            ("Reserves, less the base's", "Means over the scenarios.", "reserves"),
+        )
+    ]
+    funds = result.tables["durations"].groupby("fund", sort=False)
+    caption = "That of the guaranteed liabilities, less that of the bonds."
+    why += [
+        _by_year("Duration gap" + f" of {name}" * (len(funds) > 1), caption, own, "gap", 1, "years")
+        for name, own in funds
+    ]
+    return {
+        "Grids": [
+            chart
+            for name, grid in result.summary["grids"].items()
+            for chart in _grid_charts(name, grid, *shown)
+        ],
+        "Why the strategies differ": why if years["strategy"].nunique() > 1 else [],
+    }

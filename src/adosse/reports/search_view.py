@@ -1,0 +1,104 @@
+"""A search for management actions as tables of text and charts."""
+
+from typing import Any
+
+import numpy as np
+
+from adosse.analyses.result import Result
+from adosse.reports.blocks import Block, Row
+from adosse.reports.plotting import BLUE, GREY, RED, SKY, Chart, dots, figure_of, line
+from adosse.reports.wording import Money, drawn, label, points, share
+
+
+def _money(result: Result) -> Money:
+    return Money.suited_to(100 * abs(result.summary["best"]["mean_result"]))
+
+
+def _scores(title: str, rows: list[dict[str, Any]], result: Result) -> Block:
+    lines = [
+        Row(
+            row["name"] + " *" * (not row["within_limits"]),
+            (
+                share(row["objective"], 0),
+                *points(row["objective_change"], row["objective_change_error"]),
+                _money(result)(row["mean_result"]),
+                share(row["mean_rate_served"]),
+            ),
+            strong=row["name"] == result.summary["best"]["name"],
+        )
+        for row in rows
+    ]
+    return Block(
+        title,
+        (label(result.summary["objective"]).lower(), "points", "error", "mean result", "mean rate"),
+        lines,
+    )
+
+
+def basis(result: Result) -> str:
+    summary = result.summary
+    return (
+        f"{summary['evaluated']:,} candidates went through the plans, and the best of them again on "
+        f"{drawn(summary['scenarios'])}. "
+        f"Amounts are in {_money(result).unit}; changes are from the base; * is outside the limits"
+    )
+
+
+def blocks(result: Result) -> list[Block]:
+    summary, best = result.summary, result.summary["best"]
+    keys = [Row("strategy", (best["strategy"],))] * bool(best["strategy"])
+    keys += [
+        Row(key, (f"{value:,.10g}" if isinstance(value, float) else str(value),))
+        for key, value in best["parameters"].items()
+    ]
+    return [
+        Block(f"The best: {best['name']}", ("",), keys),
+        _scores(f"On fresh draws, seed {summary['confirmation_seed']}", summary["confirmation"], result),
+        _scores("The front, in the search", summary["front"], result),
+    ]
+
+
+def charts(result: Result) -> dict[str, list[Chart]]:
+    table, money, objective = (
+        result.tables["candidates"],
+        _money(result),
+        label(result.summary["objective"]).lower(),
+    )
+    table = table.assign(profit=table["mean_result"] / money.scale).sort_values("profit")
+    inside, front, percent = table["within_limits"], table[table["on_front"]], {"tickformat": ".0%"}
+    best = table[table["name"] == result.summary["best"]["name"]]
+
+    def cloud(column: str) -> list[dict[str, Any]]:
+        parts = (
+            ("Within the limits", table[inside], SKY, 6),
+            ("Outside", table[~inside], GREY, 4),
+            ("The best", best, RED, 11),
+        )
+        return [dots(name, own[column], own["objective"], colour, size) for name, own, colour, size in parts]
+
+    traces = [line("Front", front["profit"], front["objective"], BLUE), *cloud("profit")]
+    found = result.tables["candidates"]
+    so_far = np.fmax.accumulate(found["objective"].where(found["within_limits"]).to_numpy())
+    progress = [line("", np.arange(1, len(found) + 1), so_far, BLUE)]
+    numeric = [
+        key
+        for key in table.select_dtypes("number").columns
+        if key in result.summary["front"][0]["parameters"]
+    ]
+    return {
+        "Solvency against profit": [
+            Chart(
+                "The trade-off",
+                "",
+                figure_of(traces, f"mean result, in {money.unit}", objective, yaxis=percent),
+            ),
+            Chart(
+                "The best so far",
+                "Within the limits.",
+                figure_of(progress, "candidates", objective, yaxis=percent),
+            ),
+        ],
+        "By parameter": [
+            Chart(key, "", figure_of(cloud(key), "", objective, yaxis=percent)) for key in numeric
+        ],
+    }

@@ -1,0 +1,26 @@
+"""How each analysis other than a valuation is shown."""
+
+from typing import Protocol
+
+from adosse.analyses.result import Result
+from adosse.reports import calibration_view, comparison_view, orsa_view, scenarios_view, search_view
+from adosse.reports.blocks import Block
+from adosse.reports.plotting import Chart
+
+
+class View(Protocol):
+    def basis(self, result: Result) -> str: ...
+
+    def blocks(self, result: Result) -> list[Block]: ...
+
+    def charts(self, result: Result) -> dict[str, list[Chart]]:
+        """By the title of their section."""
+
+
+VIEWS: dict[str, View] = {
+    "calibrate": calibration_view,
+    "scenarios": scenarios_view,
+    "compare": comparison_view,
+    "orsa": orsa_view,
+    "optimise": search_view,
+}

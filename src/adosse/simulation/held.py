@@ -1,0 +1,47 @@
+"""Scenarios kept in memory for many valuations, on any curve and over any shorter horizon."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from adosse.market.curve import Curve
+from adosse.simulation.block import Block, ScenarioSet, Year
+
+_MOST_HELD = 500_000  # scenarios × years; a larger set is drawn again each time
+
+
+def _cut(year: Year, terms: int) -> Year:
+    prices = year.prices[:terms]
+    return replace(
+        year,
+        prices=prices,
+        real_prices=prices if year.real_prices is year.prices else year.real_prices[:terms],
+    )
+
+
+class HeldScenarios:
+    def __init__(self, source: ScenarioSet, curve: Curve | None = None, horizon: int | None = None) -> None:
+        self.measure, self.index_names, self.batch_sizes = (
+            source.measure,
+            source.index_names,
+            source.batch_sizes,
+        )
+        self.curve, self.horizon, self._source = curve or source.curve, horizon or source.horizon, source
+        self._held: dict[tuple[range, int], tuple[list[int], list[Block]]] = {}
+
+    def _made(self, batches: range, size: int, terms: list[int]) -> Iterator[Block]:
+        padded = terms + terms[-1:] * (self._source.horizon - len(terms))
+        for block in self._source.blocks(batches, size, padded):
+            yield Block(block.curve, block.index_names, tuple(map(_cut, block.years, terms))).on_curve(
+                self.curve
+            )
+
+    def blocks(self, batches: range, size: int, terms: Sequence[int]) -> Iterator[Block]:
+        if self.batch_sizes.sum() * self.horizon > _MOST_HELD:
+            return self._made(batches, size, list(terms))
+        had, blocks = self._held.get((batches, size), ([0] * self.horizon, []))
+        if (wanted := np.maximum(had, terms).tolist()) != had:
+            blocks = list(self._made(batches, size, wanted))
+            self._held[batches, size] = wanted, blocks
+        return iter(blocks)

@@ -1,0 +1,53 @@
+"""Moves of markets and of assumptions that a user chooses, just after the valuation date."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from adosse.assets.ageing import widened
+from adosse.liabilities.mortality import Lives
+from adosse.market.curve import Curve
+from adosse.projection.fund import Fund
+from adosse.solvency.market_shocks import index_fall, on_shocked_curve
+
+
+def _scaled(lives: Lives, change: float) -> Lives:
+    return replace(
+        lives, paths=np.where(lives.paths < 1, np.minimum(lives.paths * (1 + change), 1.0), lives.paths)
+    )
+
+
+@dataclass(frozen=True)
+class Move:
+    """Rates and spreads move by these amounts, and all else by these shares of itself."""
+
+    rates: float = 0.0
+    spreads: float = 0.0
+    indices: Mapping[str, float] = field(default_factory=dict)
+    lapses: float = 0.0
+    mortality: float = 0.0
+    expenses: float = 0.0
+
+    def times(self, factor: float) -> "Move":
+        """Nothing falls by more than all of itself."""
+        indices = {name: max(factor * change, -1.0) for name, change in self.indices.items()}
+        shares = (max(factor * change, -1.0) for change in (self.lapses, self.mortality, self.expenses))
+        return Move(factor * self.rates, factor * self.spreads, indices, *shares)
+
+    def on(self, fund: Fund, before: Curve, after: Curve) -> Fund:
+        """`after` is the curve once the rates have moved. Book values stay."""
+        classes = {name: -self.indices.get(kind.index, 0.0) for name, kind in fund.assets.classes.items()}
+        holdings = np.array([classes[name] for name in fund.assets.holdings.asset_class], np.float64)
+        fund = on_shocked_curve(index_fall(fund, holdings, classes).on(fund) or fund, before, after)
+        bonds, owed = fund.assets.bonds, fund.liabilities
+        if self.spreads:
+            bonds = widened(bonds, self.spreads * (bonds.issuers.kind != "eea_government"), after)
+        grids = np.minimum(owed.points.lapse_grids * (1 + self.lapses), 1.0)
+        owed = replace(
+            owed,
+            points=replace(owed.points, lives=_scaled(owed.points.lives, self.mortality), lapse_grids=grids),
+            annuities=replace(owed.annuities, lives=_scaled(owed.annuities.lives, self.mortality)),
+            expenses=owed.expenses.times(1 + self.expenses),
+        )
+        return replace(fund, assets=replace(fund.assets, bonds=bonds), liabilities=owed)
