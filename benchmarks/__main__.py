@@ -1,11 +1,22 @@
-"""Run every benchmark. A missed target is printed, and is no failure."""
+"""Run the benchmarks that are named, or else all. A missed target is printed, and is no failure."""
 
+import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import books, calibration, euro_fund
+from benchmarks import books, calibration, euro_fund, studies
 
-with TemporaryDirectory() as folder:
-    euro_fund.run(Path(folder))
-    books.run(Path(folder))
-    calibration.run(Path(folder))
+BENCHMARKS = {
+    "value": euro_fund.run,
+    "books": books.run,
+    "calibrate": calibration.run,
+    "actions": studies.actions,
+    "risk": studies.risk,
+    "nested": studies.nested,
+    "optimise": studies.search,
+}
+
+if __name__ == "__main__":
+    with TemporaryDirectory() as folder:
+        for name in sys.argv[1:] or BENCHMARKS:
+            BENCHMARKS[name](Path(folder))

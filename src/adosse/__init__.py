@@ -14,8 +14,10 @@ from adosse.api import (
     import_simbel,
     init,
     load,
+    nested,
     optimise,
     orsa,
+    risk,
     save,
     scenarios,
     value,
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
     from adosse.market.curve import Curve
     from adosse.models.pricing import G2Pricer
     from adosse.projection.rules import Rules, State
+    from adosse.simulation.quantiles import RiskMeasure, historical_var, monte_carlo_var, parametric_var
 
 __all__ = [
     "Curve",
@@ -36,6 +39,7 @@ __all__ = [
     "InputError",
     "Problem",
     "Result",
+    "RiskMeasure",
     "Rules",
     "State",
     "Study",
@@ -44,11 +48,16 @@ __all__ = [
     "compare",
     "curve",
     "export_scenarios",
+    "historical_var",
     "import_simbel",
     "init",
     "load",
+    "monte_carlo_var",
+    "nested",
     "optimise",
     "orsa",
+    "parametric_var",
+    "risk",
     "save",
     "scenarios",
     "value",
@@ -62,6 +71,9 @@ _LAZY = {
     "Rules": "projection.rules",
     "State": "projection.rules",
     "Study": "analyses.study",
+    **dict.fromkeys(
+        ("RiskMeasure", "historical_var", "monte_carlo_var", "parametric_var"), "simulation.quantiles"
+    ),
 }
 
 

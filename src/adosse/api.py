@@ -131,6 +131,24 @@ def optimise(
     return optimise(study, _workers(study, workers, progress))
 
 
+def risk(
+    study: Study, *, workers: int | None = None, progress: Callable[[str, int, int], None] | None = None
+) -> Result:
+    """The real-world VaR and Tail VaR of each year's result and capital need."""
+    from adosse.analyses.risk.measure import risk
+
+    return risk(study, _workers(study, workers, progress))
+
+
+def nested(
+    study: Study, *, workers: int | None = None, progress: Callable[[str, int, int], None] | None = None
+) -> Result:
+    """The one-year loss of own funds at 99.5%, by least squares or by full nested simulation."""
+    from adosse.analyses.nested.capital import nested
+
+    return nested(study, _workers(study, workers, progress))
+
+
 def export_scenarios(
     result: Result, file: str | PathLike[str], layout: Literal["long", "wide"] = "long"
 ) -> None:

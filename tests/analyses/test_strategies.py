@@ -237,7 +237,7 @@ def searched(folder, limits, workers=1):
     keys |= {
         "optimise": {
             "parameters": {"policy.allocation.equity": {"min": 0, "max": 0.5}},
-            "evaluations": 20,
+            "evaluations": 40,
             "objective": "mean_ratio",
             "limits": limits,
         }

@@ -81,6 +81,9 @@ class Ledger(Lines):
     def book_assets(self) -> Floats:
         return self.bonds_book + self.holdings_book + self.hedge_book + self.cash
 
+    def market_assets(self) -> Floats:
+        return self.bonds_market + self.holdings_market + self.hedge_market + self.cash
+
     def start(self, own_funds: float) -> None:
         """Call this once the assets and liabilities have entered their opening balances."""
         self.own_funds[:] = own_funds
@@ -97,8 +100,7 @@ class Ledger(Lines):
             self.policyholder_share,
         )
 
-    def close_year(self, year: Year, dividend_share: float) -> None:
-        """Strike the result, record the year, and clear its movements."""
+    def strike_result(self, dividend_share: float) -> None:
         steps.strike_result(
             self.rules.tax_rate,
             self.rules.capitalisation_reserve_net_of_tax,
@@ -130,6 +132,9 @@ class Ledger(Lines):
             self.own_funds,
             self.imbalance,
         )
+
+    def record(self, year: Year) -> None:
+        """Add the year to the sums and the present values, and clear its movements."""
         steps.record(
             self._padded,
             self._used,
@@ -143,10 +148,16 @@ class Ledger(Lines):
             self.deflated_sums[year.number],
         )
 
+    def recapitalise(self) -> None:
+        """Shareholders make up any deficit in own funds and the capitalisation reserve together."""
+        deficit = np.maximum(-self.own_funds - self.capitalisation_reserve, 0.0)
+        self.cash += deficit
+        self.own_funds += deficit
+
     def wind_up(self, year: Year, guaranteed_reserves: Floats) -> None:
         """Policyholders get their reserves and their part of any net gain; shareholders get the rest."""
         self.fix_policyholder_share()
-        assets = self.bonds_market + self.holdings_market + self.hedge_market + self.cash
+        assets = self.market_assets()
         gains = np.maximum(assets - self.book_assets(), 0.0)
         surplus = self.profit_sharing_reserve + self.policyholder_share * gains
         paid = self.reserves + surplus

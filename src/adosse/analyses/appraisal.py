@@ -26,20 +26,26 @@ _T = TypeVar("_T")
 FIGURES = {
     **{name: name for name in ("best_estimate", "own_funds")},
     "scr": "total",
-    **{name: name for name in ("ratio", "mcr_ratio", "risk_margin")},
+    **{name: name for name in ("ratio", "mcr", "mcr_ratio", "risk_margin")},
     **{name: f"{name}.net" for name in ("market", "interest", "equity", "life")},
 }
 _WORTH_PROCESSES = 1e6  # valuations × scenarios × years
+_OVERHEAD = 1000  # what a valuation costs whatever its scenarios, counted in them
 _TOO_LARGE_TO_COPY = 20_000  # lines
 
 
 @dataclass(frozen=True, eq=False)
 class Appraisal:
-    regime: str
+    regime: str | None
     interest_shock: str | None  # the one that is retained
     values: dict[str, Floats]  # each figure, then the same without each batch; NaN if not computed
     imbalance: float
     warnings: tuple[str, ...]
+    reduced: bool = False  # to mean paths, which are known to leak
+
+    @classmethod
+    def none(cls) -> "Appraisal":
+        return cls(None, None, dict.fromkeys([*FIGURES, "leakage"], np.full(3, np.nan)), 0.0, ())
 
     @classmethod
     def of(cls, study: Study, figures: Figures, projector: Projector) -> "Appraisal":
@@ -52,7 +58,14 @@ class Appraisal:
             max(run.projection.imbalance for run in projector.done.values()) / figures.runs.entity.assets
         )
         shock = figures.assessment.retained.get("interest")
-        return cls(study.regime.name, shock, values, imbalance, tuple(notices(study, figures)))
+        return cls(
+            study.regime.name,
+            shock,
+            values,
+            imbalance,
+            tuple(notices(study, figures)),
+            bool(study.market.reduce_to),
+        )
 
     def row(self, base: "Appraisal") -> dict[str, Any]:
         """Each figure and its change from the base's, with their errors."""
@@ -61,7 +74,11 @@ class Appraisal:
             row |= figure(name, self.values[name]) | change(
                 f"{name}_change", self.values[name], base.values[name]
             )
-        return row | {"regime": self.regime, "interest_shock": self.interest_shock}
+        return (
+            row
+            | figure("leakage", self.values["leakage"])
+            | {"regime": self.regime, "interest_shock": self.interest_shock}
+        )
 
 
 def figure(key: str, values: Floats) -> dict[str, Any]:
@@ -82,7 +99,7 @@ class Valuer:
     def __init__(self, study: Study, workers: Workers, like: GeneratedScenarios | None = None) -> None:
         check_valuable(study)
         self._study, self._workers, self._raw = study, workers, scenario_set.raw_scenarios(study, like)
-        self._scenarios = HeldScenarios(scenario_set.matched(study, self._raw))
+        self._scenarios = HeldScenarios(scenario_set.for_valuation(study, self._raw))
 
     def projector(self, state: Study) -> Projector:
         if not self._study.market.calibration.refit_on_shocks:
@@ -111,7 +128,7 @@ def side_by_side(
     study: Study, workers: Workers, stage: str, tasks: Sequence[Callable[[Workers], _T]], valuations: int = 1
 ) -> list[_T]:
     """Whole tasks go to processes, unless they are too few or too large. Each makes so many `valuations`."""
-    work = len(tasks) * valuations * study.market.sampling.count * study.horizon
+    work = len(tasks) * valuations * (study.market.sampling.count + _OVERHEAD) * study.horizon
     apart = (
         work > _WORTH_PROCESSES
         and sum(each.fund.liabilities.lines for each in study.funds) < _TOO_LARGE_TO_COPY
@@ -126,7 +143,7 @@ def closing_keys(
 ) -> dict[str, Any]:
     """The summary's tests, over all the valuations, and its warnings."""
     raw = scenario_set.raw_scenarios(study)
-    leakages = [each.values["leakage"] for each in appraisals]
+    leakages = [each.values["leakage"] for each in appraisals if not each.reduced or each is appraisals[0]]
     level = 1 - LEAKAGE_FALSE_ALARM_RATE / (2 * len(leakages))
     passed = {
         "balance_sheet_closes": all(each.imbalance < ROUNDING for each in appraisals),

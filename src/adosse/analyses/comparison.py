@@ -2,18 +2,22 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from adosse.accounts.ledger import Value
 from adosse.analyses.appraisal import Appraisal, Valuer, closing_keys, shared_draws, side_by_side
 from adosse.analyses.playbook import Variant
 from adosse.analyses.result import Result, heading
+from adosse.analyses.risk.comparison import compare_risk
 from adosse.analyses.study import Study
+from adosse.analyses.valuation import summary
 from adosse.analyses.valuation.figures import Figures, estimate
 from adosse.analyses.valuation.projector import Projector
 from adosse.analyses.valuation.statements import cash_flows
+from adosse.analyses.valuation.value import project_forwards
 from adosse.assets.inventory import DurationControl
 from adosse.errors import InputError, Problem
 from adosse.projection.runner import Case
@@ -26,7 +30,7 @@ _EXPLAINING = ["deflated_liability_flow", "financial_income", "reserves", "resul
 @dataclass(frozen=True, eq=False)
 class _Valued:
     appraisal: Appraisal
-    hedges: float
+    others: dict[str, float | None]  # the figures that have no error of their own
     years: pd.DataFrame
     durations: pd.DataFrame | None
 
@@ -70,8 +74,18 @@ def _value(
     projector = Valuer(own, workers, like).projector(own)
     figures = estimate(own, own.regime, projector, scr)
     hedges = sum(each.fund.assets.hedge_value(figures.basis.curves.valuation) for each in figures.basis.funds)
+    certain = project_forwards(
+        own, figures.basis.funds, figures.basis.curves.valuation, workers
+    ).values.mean()
+    margin = summary.margin(figures)
+    others = {
+        "hedges": hedges,
+        "tvog": figures.estimates["best_estimate"] - float(certain[Value.BEST_ESTIMATE]),
+        "solvency_1_required": margin["required"],
+        "solvency_1_cover": margin["cover"],
+    }
     durations = _durations(figures, projector) if explained else None
-    return _Valued(Appraisal.of(own, figures, projector), hedges, _years(figures), durations)
+    return _Valued(Appraisal.of(own, figures, projector), others, _years(figures), durations)
 
 
 def _changes(tables: dict[str, pd.DataFrame], keys: list[str], columns: list[str]) -> pd.DataFrame:
@@ -86,31 +100,55 @@ def _changes(tables: dict[str, pd.DataFrame], keys: list[str], columns: list[str
     return joined[["strategy", *joined.columns[:-1]]]
 
 
+class _Part(NamedTuple):
+    rows: list[dict[str, Any]]
+    tables: dict[str, pd.DataFrame]
+    closing_keys: dict[str, Any]
+
+
+def _compare_values(study: Study, variants: list[Variant], scr: bool, workers: Workers) -> _Part:
+    like, names = shared_draws(study), [each.name for each in study.playbook.compared]
+    tasks = [
+        partial(_value, study, each, like, scr, place < len(names)) for place, each in enumerate(variants)
+    ]
+    valued = side_by_side(study, workers, "Comparing", tasks)
+    named = dict(zip(names, valued, strict=False))
+    durations = {name: each.durations for name, each in named.items() if each.durations is not None}
+    tables = {
+        "years": _changes({name: each.years for name, each in named.items()}, ["year"], _EXPLAINING),
+        "durations": _changes(durations, ["fund", "year"], ["gap"]),
+    }
+    rows = [each.appraisal.row(valued[0].appraisal) | each.others for each in valued]
+    return _Part(rows, tables, closing_keys(study, [each.appraisal for each in valued], (), workers))
+
+
 def compare(study: Study, workers: Workers, scr: bool = True) -> Result:
     book = study.playbook
-    cells = [cell for grid in book.grids for cell in grid.cells]
-    if len(book.compared) + len(cells) == 1:
+    variants = [*book.compared, *(cell for grid in book.grids for cell in grid.cells)]
+    if len(variants) == 1:
         raise InputError(
             Problem(
                 "there is nothing to compare", "Add [strategies.NAME] or [compare.grids.NAME].", key="compare"
             )
         )
-    variants, like = [*book.compared, *cells], shared_draws(study)
-    warnings = study.warnings_under(variants)
-    tasks = [
-        partial(_value, study, each, like, scr, place < len(book.compared))
-        for place, each in enumerate(variants)
-    ]
-    valued = side_by_side(study, workers, "Comparing", tasks)
-    rows = [
-        {"name": variant.name, **each.appraisal.row(valued[0].appraisal), "hedges": each.hedges}
-        for variant, each in zip(variants, valued, strict=True)
-    ]
-    named, of_cells = (
-        {each.name: own for each, own in zip(book.compared, valued, strict=False)},
-        iter(rows[len(book.compared) :]),
-    )
-    grids: dict[str, Any] = {
+    warnings, parts = [*study.warnings, *study.warnings_under(variants)], []
+    if "risk" in book.analyses:
+        found = compare_risk(study, variants, workers)
+        parts.append(_Part(found.rows, {"risk": found.years}, found.closing_keys))
+    if "value" in book.analyses:
+        parts.append(_compare_values(study, variants, scr, workers))
+    rows = [{"name": each.name} | Appraisal.none().row(Appraisal.none()) for each in variants]
+    tables, keys, passed = dict[str, pd.DataFrame](), dict[str, Any](), dict[str, bool]()
+    for part in parts:
+        rows = [row | more for row, more in zip(rows, part.rows, strict=True)]
+        tables, keys, warnings = (
+            tables | part.tables,
+            keys | part.closing_keys,
+            warnings + part.closing_keys["warnings"],
+        )
+        passed |= {test["name"]: test["passed"] and passed.get(test["name"], True) for test in keys["tests"]}
+    of_cells = iter(rows[len(book.compared) :])
+    grids = {
         grid.name: {
             "axes": list(grid.axes),
             "cells": [
@@ -119,14 +157,16 @@ def compare(study: Study, workers: Workers, scr: bool = True) -> Result:
         }
         for grid in book.grids
     }
-    summary = {**heading(study, "compare"), "strategies": rows, "grids": grids}
-    summary |= closing_keys(study, [each.appraisal for each in valued], warnings, workers)
-    durations = {name: each.durations for name, each in named.items() if each.durations is not None}
-    tables = {
-        "strategies": pd.DataFrame(rows).assign(
-            grid=[""] * len(named) + [grid.name for grid in book.grids for _ in grid.cells]
-        ),
-        "years": _changes({name: each.years for name, each in named.items()}, ["year"], _EXPLAINING),
-        "durations": _changes(durations, ["fund", "year"], ["gap"]),
+    keys |= {
+        "tests": [{"name": name, "passed": each} for name, each in passed.items()],
+        "warnings": list(dict.fromkeys(warnings)),
     }
-    return Result(summary, tables, study)
+    in_grid = [""] * len(book.compared) + [grid.name for grid in book.grids for _ in grid.cells]
+    content = {
+        **heading(study, "compare"),
+        "analyses": list(book.analyses),
+        "strategies": rows,
+        "grids": grids,
+        **keys,
+    }
+    return Result(content, {"strategies": pd.DataFrame(rows).assign(grid=in_grid)} | tables, study)

@@ -1,9 +1,10 @@
-"""What a study wants tried: strategies, business plans and a search."""
+"""What a study wants tried: strategies, business plans, a search and measures of risk."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from adosse.liabilities.contracts import Premiums
 from adosse.market.risk_free import CurveSource
 from adosse.solvency.moves import Move
 from adosse.solvency.regime import Regime
@@ -72,7 +73,34 @@ class Search:
 
 
 @dataclass(frozen=True)
+class RiskTerms:
+    years: int
+    count: int | None
+    levels: tuple[float, ...]
+    premiums: Premiums
+    provision_scope: Literal["holdings", "all_assets"]
+    own_funds_income: bool
+    recapitalise: bool
+    worst_paths: int
+
+
+@dataclass(frozen=True)
+class NestedTerms:
+    method: Literal["least_squares", "full"]
+    level: float
+    outer: int
+    inner: int
+    fitting_points: int
+    degree: int
+    checks: int
+    tolerance: float
+
+
+@dataclass(frozen=True)
 class Playbook:
+    risk: RiskTerms
+    nested: NestedTerms
+    analyses: tuple[str, ...]  # that a comparison runs
     compared: tuple[Variant, ...]
     grids: tuple[Grid, ...]
     plans: tuple[Plan, ...]

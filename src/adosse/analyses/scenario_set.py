@@ -1,8 +1,10 @@
-"""A study's scenarios: drawn or read, then matched if it asks."""
+"""A study's scenarios: drawn or read, then matched or reduced if it asks."""
 
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from adosse.analyses.study import Study
 from adosse.calibration.rates import fit_rates
@@ -15,8 +17,10 @@ from adosse.simulation.block import ScenarioSet
 from adosse.simulation.generated import GeneratedScenarios
 from adosse.simulation.matching import MatchedScenarios
 from adosse.simulation.paths import PathSource
+from adosse.simulation.stored import quantile_means, store
 
 _FEWEST_TERMS = 30
+_MOST_RATES = 3e8  # that are held in memory at once: 2.4 GB, and as much again for a table of them
 
 
 class Refitted(NamedTuple):
@@ -65,6 +69,38 @@ def matched(study: Study, scenarios: PathSource) -> PathSource:
     )
 
 
+def check_reduction(source: PathSource, count: int | None, terms: int, indexed: bool) -> None:
+    """Refuse to hold or to reduce a set that does not allow it."""
+    whole = int(source.batch_sizes.sum())
+    if whole * (source.horizon + 1) * terms * (1 + indexed) > _MOST_RATES:
+        raise InputError(
+            Problem(
+                "this set is too large to hold",
+                "Ask for fewer, with several seeds.",
+                key="scenarios.count",
+                value=str(whole),
+            )
+        )
+    if count is not None and not 2 <= count <= whole:
+        raise InputError(
+            Problem(f"this must be between 2 and {whole}", "Try 21.", key="reduce_to", value=str(count))
+        )
+
+
+def for_valuation(study: Study, raw: PathSource) -> PathSource:
+    source, count, economy, terms = (
+        matched(study, raw),
+        study.market.reduce_to,
+        study.market.economy,
+        longest_term(study),
+    )
+    if count is None:
+        return source
+    check_reduction(source, count, terms, economy.inflation is not None)
+    paths = single_threaded(lambda: quantile_means(source.whole(terms), count))
+    return store(paths, source, np.ones(count, np.int64), economy.breakeven)
+
+
 def refitted(study: Study, base: PathSource, curve: Curve) -> Refitted:
     """The same draws under the model that fits the same quotes on another curve."""
     market, surface = study.market, study.market.calibration.base
@@ -77,7 +113,7 @@ def refitted(study: Study, base: PathSource, curve: Curve) -> Refitted:
         correlation = nearest_correlation(correlation, drivers)
     economy = replace(market.economy, rates=fit.model, correlation=correlation)
     drawn = single_threaded(partial(GeneratedScenarios, curve, economy, study.horizon, market.sampling, base))
-    return Refitted(matched(study, drawn), economy, fit.parameters)
+    return Refitted(for_valuation(study, drawn), economy, fit.parameters)
 
 
 def describe(study: Study, scenarios: PathSource) -> dict[str, Any]:

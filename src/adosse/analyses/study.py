@@ -70,10 +70,12 @@ class Market:
     """Where a study's scenarios come from."""
 
     economy: Economy
+    real_economy: Economy  # the same in the real world, whatever the study's measure
     sampling: Sampling
     stored: StoredScenarios | None  # a file's, which then stand in place of the economy's
     has_rate_model: bool  # a study with such a file needs none
     moment_matching: bool
+    reduce_to: int | None
     terms: int | None
     tolerance: float  # on the error in repricing the market's options
     calibration: CalibrationInputs

@@ -23,6 +23,7 @@ class Behaviours(Frozen):
     opening_gap: Floats
     entry_year: Floats
     in_euros: Floats  # 1, or 0 for a contract wholly in units
+    waiting: Floats  # whole years until the tax date
 
     def columns(self) -> list[Floats]:
         return [getattr(self, field.name) for field in fields(self)]
@@ -36,6 +37,10 @@ def in_euros(points: ModelPoints) -> Flags:
     wholly_in_units = (points.unit_share == 1) | (~pays & (points.unit_reserve > 0))
     result: Flags = (points.reserve > 0) | ~wholly_in_units
     return result
+
+
+def _waiting(points: ModelPoints) -> Floats:
+    return np.asarray(np.ceil(points.tax_date - points.seniority).clip(0) * (points.tax_date > 0))
 
 
 def _paths(points: ModelPoints, lines: Ints, euros: Flags) -> Behaviours:
@@ -59,6 +64,7 @@ def _paths(points: ModelPoints, lines: Ints, euros: Flags) -> Behaviours:
         opening_gap=points.opening_rate_gap[lines] * euros,
         entry_year=points.entry_year[lines].astype(np.float64),
         in_euros=euros.astype(np.float64),
+        waiting=_waiting(points)[lines],
     )
 
 
@@ -77,6 +83,7 @@ def _exact(points: ModelPoints) -> tuple[Behaviours, Ints]:
             np.ceil(end - points.seniority).clip(0, points.horizon)
             for end in (points.guarantee_term, points.penalty_years)
         ),
+        _waiting(points),
         points.guaranteed_rate,
         points.guarantee_net,
         points.profit_share,

@@ -62,6 +62,7 @@ class ModelPoints(Frozen):
     lapse_grids: Floats  # [table, seniority, age]
     merge: bool = True
     clusters: int = 0  # if not 0, lines are forced into at most this many behaviours
+    tax_date: float = 0.0  # the seniority from which leaving costs no tax, where lapses depend on it
     policies_in_units: Floats | None = None  # by default, the share that units have of the reserves
 
     def share_of_policies_in_units(self) -> Floats:

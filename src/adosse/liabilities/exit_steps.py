@@ -37,6 +37,12 @@ def collect_premiums(
 
 
 @step
+def _stressed(rate: float, factor: float, largest_fall: float) -> float:
+    rate = min(max(rate, 0.0), 1.0)
+    return min(max(rate * factor, rate - largest_fall), 1.0)
+
+
+@step
 def lapse_rates(
     served: Floats,
     expected: Floats,
@@ -55,8 +61,27 @@ def lapse_rates(
             for ramp in range(len(ramps)):
                 start, end, slope = ramps[ramp]
                 extra += slope * (min(max(gap, start), end) - start)
-            rate = min(max(base + scale * extra, 0.0), 1.0)
-            lapses[group, s] = min(max(rate * stress, rate - largest_fall), 1.0)
+            lapses[group, s] = _stressed(base + scale * extra, stress, largest_fall)
+
+
+@step
+def switching_rates(
+    served: Floats,
+    market_rate: Floats,
+    terms: Floats,  # [5, group], in the order in which they are unpacked below
+    law: tuple[float, float, float, float],  # as `Switching`
+    largest_fall: float,
+    lapses: Floats,
+) -> None:
+    reactivity, horizon, entry_cost, early_tax = law
+    for group in range(len(served)):
+        base, started, stress, penalty, waiting = terms[:, group]
+        cost, after = entry_cost + penalty + (early_tax if waiting > 0 else 0.0), max(horizon - waiting, 0.0)
+        for s in range(len(market_rate)):
+            gap = market_rate[s] - served[group, s]
+            otherwise = max(after * gap - entry_cost, 0.0) if waiting > 0 else 0.0
+            gain = max(horizon * gap - cost - otherwise, 0.0) / horizon
+            lapses[group, s] = _stressed(base + started * reactivity * gain, stress, largest_fall)
 
 
 @summing_step

@@ -1,12 +1,14 @@
 """Why policyholders surrender: by seniority and age, and when they are served less than they expect."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from adosse.arrays import Floats
 
 OLDEST_AGE = 130
+TME_TERMS = range(10, 16)  # the government rate, TME, is the mean of the spot rates of these terms
 
 
 def lapse_grid(seniorities: Floats, ages: Floats, rates: Floats) -> Floats:
@@ -24,6 +26,17 @@ def lapse_grid(seniorities: Floats, ages: Floats, rates: Floats) -> Floats:
     return result
 
 
+class Switching(NamedTuple):
+    """Savers weigh three choices over `horizon` years, at simple interest: to keep the contract at the rate
+    last served, to switch now to one at the TME, or to switch at the tax date (Bresson and Lehmann, 2000).
+    """
+
+    reactivity: float  # the share who leave, per unit of yearly gain from switching now
+    horizon: float
+    entry_cost: float  # these two are shares of the reserve
+    early_tax: float
+
+
 @dataclass(frozen=True)
 class DynamicLapses:
     """Extra lapses against last year's served less expected rate: linear between points, flat outside."""
@@ -31,6 +44,7 @@ class DynamicLapses:
     gaps: tuple[float, ...]
     rates: tuple[float, ...]
     proportional: bool = False  # whether the rates are multiples of the structural rate
+    switching: Switching | None = None  # a law that stands in place of those points
 
     @classmethod
     def of_sensitivity(cls, alpha: float) -> "DynamicLapses":

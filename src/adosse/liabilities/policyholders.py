@@ -11,6 +11,7 @@ from adosse.liabilities import exit_steps as steps
 from adosse.liabilities.annuities import Annuities
 from adosse.liabilities.book import Book, GroupStates, GroupValues
 from adosse.liabilities.duration import LiabilityDuration
+from adosse.liabilities.lapses import TME_TERMS
 from adosse.liabilities.savings import Costs, Savings
 from adosse.liabilities.unit_linked import UnitLinked
 from adosse.simulation.block import Block, Year
@@ -28,6 +29,9 @@ class Policyholders:
         self.reserve, self.served = (state_array(savers + len(book.annuities), size) for _ in range(2))
         # Until the first crediting, the rate served is the opening gap and the expected rate is 0.
         self.served[:savers], self.expected = book.euros.opening_gap[:, None], state_array(size)
+        self._rival = (
+            state_array(size) if book.dynamic_lapses.switching else self.expected
+        )  # what lapses look to
         self._euros = Savings(book.euros, book.expenses, self.reserve[:savers], self.served[:savers], ledger)
         self._costs, self._overhead = Costs(*(state_array(size) for _ in Costs._fields)), state_array(size)
         self._units = self._annuities = None
@@ -57,10 +61,22 @@ class Policyholders:
         """Policyholders answer last year's rates, so this comes before the year's crediting."""
         book, euros, groups, row = self.book, self._euros, self.book.euros, year.number - 1
         if choose is not None:
-            rates = choose(year, groups.lapses[row, :, None], euros.served - self.expected)
+            rates = choose(year, groups.lapses[row, :, None], euros.served - self._rival)
             rates = np.clip(rates, 0.0, 1.0) * groups.started[row, :, None]
             euros.lapses[:] = np.clip(
                 rates * groups.lapse_factor[:, None], rates - book.largest_lapse_fall, 1.0
+            )
+            return
+        if law := book.dynamic_lapses.switching:
+            terms = [
+                groups.lapses[row],
+                groups.started[row],
+                groups.lapse_factor,
+                groups.penalty[row],
+                groups.waiting - row,
+            ]
+            steps.switching_rates(
+                euros.served, self._rival, np.array(terms), (*law,), book.largest_lapse_fall, euros.lapses
             )
             return
         steps.lapse_rates(
@@ -89,7 +105,7 @@ class Policyholders:
         return GroupStates(
             euros.reserve[:, s],
             euros.staying[:, s],
-            euros.served[:, s] - self.expected[s],
+            euros.served[:, s] - self._rival[s],
             units.reserve[:, s] if units else none,
             units.staying[:, s] if units else none,
             self._annuities.revaluation[:, s] if self._annuities else none,
@@ -98,6 +114,8 @@ class Policyholders:
     def pay_benefits(self, year: Year) -> None:
         ledger, expenses = self._ledger, self.book.expenses
         costs = self._costs
+        if self.book.dynamic_lapses.switching:
+            self._rival[:] = np.mean([year.prices[term - 1] ** (-1 / term) for term in TME_TERMS], axis=0) - 1
         steps.year_costs(
             expenses.level * (1 + expenses.inflation) ** year.number,
             expenses.indexed,

@@ -20,7 +20,7 @@ _RESERVE, _SCHEDULED, _FREE, _SINGLE = range(4)
 
 @dataclass(frozen=True, eq=False)
 class Groups:
-    """The savings in euros, or those in units. Arrays are [year, group], but for the last ten, [group]."""
+    """The savings in euros, or those in units. Arrays are [year, group], but for the last eleven, [group]."""
 
     floor: Floats
     penalty: Floats
@@ -40,6 +40,7 @@ class Groups:
     loading: Floats  # the management loading, or the fee on units
     opening_gap: Floats
     lapse_factor: Floats
+    waiting: Floats
     unit_fund: Ints
     behaviour: Ints  # with the stress on lapses: groups that share this lapse alike
     follows_euros: Flags  # whether its contracts have a part in euros
@@ -143,6 +144,7 @@ class MergedSavings:
             loading=points.unit_fee[lines] if units else paths.loading,
             opening_gap=paths.opening_gap,
             lapse_factor=factor,
+            waiting=paths.waiting,
             unit_fund=points.unit_fund[lines],
             behaviour=stressed[lines],
             follows_euros=paths.in_euros > 0,

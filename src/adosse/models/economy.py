@@ -83,7 +83,7 @@ class Economy(Frozen):
         result: Floats = np.einsum("icn,jcn->ij", weighted, responses)
         return result
 
-    def _transition(self) -> Floats:
+    def transition(self) -> Floats:
         of_rates = self.rates.transition()
         matrix = np.diag(
             [*np.zeros(len(of_rates)), *(np.exp(-speed) for _, speed in self._noises().values())]
@@ -93,7 +93,7 @@ class Economy(Frozen):
 
     def loadings(self, horizon: int) -> Floats:
         """The state at dates 0 to `horizon` per independent standard normal; shape [date, state, normal]."""
-        transition = self._transition()
+        transition = self.transition()
         size = len(transition)
         loadings = np.zeros((horizon + 1, size, horizon * size))
         for year in range(1, horizon + 1):
@@ -103,7 +103,7 @@ class Economy(Frozen):
 
     def means(self, horizon: int) -> Floats:
         """The state's, by [date, state]. They are 0 unless the real world pays for the risk of rates."""
-        transition = self._transition()
+        transition = self.transition()
         yearly = -(self._responses(1) @ WEIGHTS)[:, : len(self.risk_prices)] @ np.array(self.risk_prices)
         means = np.zeros((horizon + 1, len(transition)))
         for year in range(1, horizon + 1) if self.real_world else ():

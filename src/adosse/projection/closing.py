@@ -32,7 +32,7 @@ class FirstYear:
         )
         self._year, self._indices = block.years[0], block.index_names
         self._state = Projecting(merged, replace(block, years=block.years[:1]))
-        self._state.run(self._year)
+        self._state.run_and_record([self._year])
 
     @property
     def lines(self) -> Lines:

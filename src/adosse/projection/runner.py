@@ -93,7 +93,8 @@ def chunks(batch_sizes: Ints, size: int) -> list[range]:
     ]
 
 
-def _spread(groups: int, work: float) -> Spread:
+def spread_for(groups: int, scenario_years: int) -> Spread:
+    work = (groups + _FUND_OVERHEAD) * scenario_years
     if groups >= _GROUPS_WORTH_THREADS:
         return "threads"
     return "processes" if work > _WORK_WORTH_PROCESSES else "in turn"
@@ -122,8 +123,8 @@ def _project_funds(
     groups = max(fund.book.groups for fund in funds)
     size = block_size(groups)
     pieces = chunks(scenarios.batch_sizes, size)
-    work = (groups + _FUND_OVERHEAD) * int(scenarios.batch_sizes.sum()) * scenarios.horizon
-    step = max(1, int(_WORK_PER_TASK * len(pieces) / work))
+    scenario_years = int(scenarios.batch_sizes.sum()) * scenarios.horizon
+    step = max(1, int(_WORK_PER_TASK * len(pieces) / ((groups + _FUND_OVERHEAD) * scenario_years)))
     plan = [
         (slice(first, first + step), batches) for batches in pieces for first in range(0, len(funds), step)
     ]
@@ -132,7 +133,7 @@ def _project_funds(
     ]
     wholes: dict[int, _Part] = {}
     for (some, _), parts in zip(
-        plan, workers.run(stage, tasks, _spread(groups, work * len(funds))), strict=True
+        plan, workers.run(stage, tasks, spread_for(groups, len(funds) * scenario_years)), strict=True
     ):
         for number, part in enumerate(parts, start=some.start):
             wholes[number] = wholes[number] + part if number in wholes else part

@@ -1,5 +1,6 @@
 """The projection of a fund over one block of scenarios."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,8 +10,9 @@ from adosse.accounts.rules import AccountingRules
 from adosse.arrays import Floats
 from adosse.assets.inventory import BONDS, CASH
 from adosse.assets.portfolio import MergedAssets, Portfolio
-from adosse.liabilities.book import Book, GroupValues
+from adosse.liabilities.book import Book, GroupValues, MergedLiabilities
 from adosse.liabilities.crediting import Crediting
+from adosse.liabilities.lapses import TME_TERMS
 from adosse.liabilities.policyholders import Policyholders
 from adosse.market.curve import Curve
 from adosse.models.rates import LONG_TERM
@@ -39,9 +41,17 @@ class MergedFund:
         rows |= {BONDS: len(names), CASH: len(names) + 1}
         return cls(curve, assets, book, fund.rules, policy, fund.opening_own_funds, rows)
 
+    @classmethod
+    def alone(cls, fund: Fund, policy: Policy, curve: Curve, scenarios: ScenarioSet) -> "MergedFund":
+        return cls.of(
+            fund, policy, MergedLiabilities(fund.liabilities, policy.premiums).book, curve, scenarios
+        )
+
     def terms(self, horizon: int) -> list[int]:
         """For each year, the longest zero-coupon bond whose price is needed at its end."""
-        least = LONG_TERM if len(self.book.units) else 1
+        least = (
+            TME_TERMS[-1] if self.book.dynamic_lapses.switching else LONG_TERM if len(self.book.units) else 1
+        )
         return [max(least, term) for term in self.assets.terms(horizon)]
 
 
@@ -67,7 +77,7 @@ class Projecting:
     """The state of a fund in each scenario of a block."""
 
     def __init__(self, fund: MergedFund, block: Block) -> None:
-        book, assets, self._fund = fund.book, fund.assets, fund
+        book, assets, self._fund, self.block = fund.book, fund.assets, fund, block
         used = {
             "unit_": book.units,
             "annuity_": book.annuities,
@@ -84,6 +94,7 @@ class Projecting:
         self.ledger.start(fund.own_funds)
 
     def run(self, year: Year) -> None:
+        """The ledger must record the year before the next one."""
         ledger, portfolio, policyholders, crediting = (
             self.ledger,
             self.portfolio,
@@ -104,14 +115,18 @@ class Projecting:
         crediting.reach_for_target(year, realise_gains, own.target)
         policyholders.pay_benefits(year)
         crediting.meet_legal_minimum()
-        ledger.close_year(year, fund.policy.dividend_share)
+        ledger.strike_result(fund.policy.dividend_share)
+
+    def run_and_record(self, years: Iterable[Year]) -> None:
+        for year in years:
+            self.run(year)
+            self.ledger.record(year)
 
 
 def project_block(fund: MergedFund, block: Block) -> tuple[Floats, Totals]:
     """The present values of each scenario, shape [Value, scenario], and the block's totals."""
     state = Projecting(fund, block)
-    for year in block.years:
-        state.run(year)
+    state.run_and_record(block.years)
     ledger, last = state.ledger, block.years[-1]
     groups = state.policyholders.pay_at_horizon(last)
     return ledger.values, Totals(

@@ -14,15 +14,52 @@ _MOST_MAPS = 8  # of one grid
 
 
 def _money(result: Result) -> Money:
-    return Money.suited_to(abs(result.summary["strategies"][0]["best_estimate"]))
+    base = result.summary["strategies"][0]
+    return Money.suited_to(abs(base["best_estimate"] or 20 * base.get("var", 0.0)))
 
 
 def _has_ratio(result: Result) -> bool:
     return result.summary["strategies"][0]["ratio"] is not None
 
 
+def _at_risk(title: str, rows: list[dict[str, Any]], money: Money) -> Block:
+    lines = [
+        Row(
+            row["name"],
+            tuple(
+                cell
+                for key in ("var", "tail_var")
+                for cell in (
+                    money(row[key]),
+                    money(row[f"{key}_change"]),
+                    money.error(row[f"{key}_change_error"]),
+                )
+            ),
+        )
+        for row in rows
+    ]
+    return Block(title, ("mean VaR", "change", "error", "Tail VaR", "change", "error"), lines)
+
+
+def _others(rows: list[dict[str, Any]], money: Money) -> Block:
+    lines = [
+        Row(
+            row["name"],
+            (
+                money(row["best_estimate_change"]),
+                *(money(row[key]) for key in ("tvog", "mcr", "solvency_1_required")),
+                share(row["solvency_1_cover"], 0),
+            ),
+        )
+        for row in rows
+    ]
+    return Block("Also", ("best est. change", "TVOG", "MCR", "Solvency I", "its cover"), lines)
+
+
 def _list(title: str, rows: list[dict[str, Any]], result: Result) -> Block:
     money = _money(result)
+    if "value" not in result.summary["analyses"]:
+        return _at_risk(title, rows, money)
     if not _has_ratio(result):
         cells = [
             (
@@ -72,7 +109,7 @@ def _grid(name: str, grid: dict[str, Any], result: Result) -> Block:
 def basis(result: Result) -> str:
     summary = result.summary
     return (
-        f"Valued at {summary['valuation_date']}, all on the same {drawn(summary['scenarios'])}. "
+        f"At {summary['valuation_date']}, all on the same {drawn(summary['scenarios'])}. "
         f"Amounts are in {_money(result).unit}; changes are from the base, with their paired standard errors"
     )
 
@@ -82,7 +119,15 @@ def blocks(result: Result) -> list[Block]:
     named = result.summary["strategies"][
         : len(result.summary["strategies"]) - sum(len(grid["cells"]) for grid in grids.values())
     ]
-    return [_list("Strategy", named, result), *(_grid(name, grid, result) for name, grid in grids.items())]
+    more = [_others(named, _money(result))] if _has_ratio(result) else []
+    more += (
+        [_at_risk("Capital need", named, _money(result))] if len(set(result.summary["analyses"])) > 1 else []
+    )
+    return [
+        _list("Strategy", named, result),
+        *more,
+        *(_grid(name, grid, result) for name, grid in grids.items()),
+    ]
 
 
 def _grid_charts(name: str, grid: dict[str, Any], key: str, scale: float, unit: str) -> list[Chart]:
@@ -103,7 +148,14 @@ def _grid_charts(name: str, grid: dict[str, Any], key: str, scale: float, unit: 
         Chart(
             title,
             at and f"At {at}.",
-            heat_map(_crossed(some, key) * scale, axes[-1], axes[-2], "+.1f", low_is_red=True, labelled=True),
+            heat_map(
+                _crossed(some, key) * scale,
+                axes[-1],
+                axes[-2],
+                "+.1f",
+                low_is_red=key != "var_change",
+                labelled=True,
+            ),
         )
         for at, some in list(slices.items())[:_MOST_MAPS]
     ]
@@ -117,13 +169,8 @@ def _by_year(title: str, caption: str, table: pd.DataFrame, column: str, scale: 
     return Chart(title, caption, figure_of(traces, "year", unit))
 
 
-def charts(result: Result) -> dict[str, list[Chart]]:
+def _why(result: Result) -> list[Chart]:
     money, years = _money(result), result.tables["years"]
-    shown = (
-        ("ratio_change", 100, "the ratio, in points")
-        if _has_ratio(result)
-        else ("own_funds_change", 1 / money.scale, f"own funds, in {money.unit}")
-    )
     why = [
         _by_year(title, caption, years, f"{column}_change", money.scale, money.unit)
         for title, caption, column in (
@@ -142,11 +189,29 @@ def charts(result: Result) -> dict[str, list[Chart]]:
         _by_year("Duration gap" + f" of {name}" * (len(funds) > 1), caption, own, "gap", 1, "years")
         for name, own in funds
     ]
+    return why if years["strategy"].nunique() > 1 else []
+
+
+def charts(result: Result) -> dict[str, list[Chart]]:
+    money, tables = _money(result), result.tables
+    shown = ("own_funds_change", 1 / money.scale, f"own funds, in {money.unit}")
+    if _has_ratio(result):
+        shown = ("ratio_change", 100, "the ratio, in points")
+    elif "years" not in tables:
+        shown = ("var_change", 1 / money.scale, f"the mean VaR, in {money.unit}")
+    titles = (
+        {"var": "VaR of the capital need", "var_change": "The same, less the base's"}
+        if "risk" in tables
+        else {}
+    )
     return {
         "Grids": [
             chart
             for name, grid in result.summary["grids"].items()
             for chart in _grid_charts(name, grid, *shown)
         ],
-        "Why the strategies differ": why if years["strategy"].nunique() > 1 else [],
+        "Capital at risk": [
+            _by_year(title, "", tables["risk"], key, money.scale, money.unit) for key, title in titles.items()
+        ],
+        "Why the strategies differ": _why(result) if "years" in tables else [],
     }

@@ -52,7 +52,10 @@ def show(result: Result, console: Console) -> None:
         for block in view.blocks(result):
             console.print(_table(block), "")
     if result.summary["tests"] and result.passed:
-        console.print(f"All {len(result.summary['tests'])} validation tests passed", style="green")
+        count = len(result.summary["tests"])
+        console.print(
+            f"{f'All {count} validation tests' if count > 1 else 'The validation test'} passed", style="green"
+        )
 
 
 def failures(result: Result) -> list[Text]:

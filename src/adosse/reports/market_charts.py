@@ -12,27 +12,18 @@ from adosse.reports.plotting import (
     GREY,
     ORANGE,
     RED,
-    SKY,
     Chart,
-    Trace,
+    band,
     bars,
     dots,
+    fan,
     figure_of,
     heat_map,
     line,
 )
-from adosse.reports.wording import label
+from adosse.reports.wording import label, variable
 
 _MOST_VARIANTS = 6
-_FANS = (("q0.5", "q99.5", "99%", "#e4eef7"), ("q5", "q95", "90%", "#c3d9ec"), ("q25", "q75", "50%", SKY))
-
-
-def _band(name: str, x: Any, low: Any, high: Any, colour: str = "#d5e6f3") -> list[Trace]:
-    edge: Trace = {"line": {"width": 0}, "hoverinfo": "skip"}
-    return [
-        line("", x, low, SKY, showlegend=False, **edge),
-        line(name, x, high, SKY, fill="tonexty", fillcolor=colour, **edge),
-    ]
 
 
 def _groups(result: Result, table: str, column: str) -> list[tuple[str, pd.DataFrame]]:
@@ -43,8 +34,8 @@ def _groups(result: Result, table: str, column: str) -> list[tuple[str, pd.DataF
 def martingales(result: Result) -> list[Chart]:
     charts = []
     for name, table in _groups(result, "martingale_tests", "test"):
-        years, band = table["year"], table["band"]
-        traces = [*_band("95% band", years, 1 - band, 1 + band), line("Mean", years, table["mean"], BLUE)]
+        years, width = table["year"], table["band"]
+        traces = [*band("95% band", years, 1 - width, 1 + width), line("Mean", years, table["mean"], BLUE)]
         figure = figure_of(traces, "year", "deflated price / price today")
         charts.append(Chart(label(f"martingale_{name}"), "", figure))
     return charts
@@ -53,29 +44,21 @@ def martingales(result: Result) -> list[Chart]:
 def fans(result: Result) -> list[Chart]:
     charts = []
     for name, table in _groups(result, "fans", "variable"):
-        years, is_rate = table["year"], name.startswith(("rate", "spread"))
-        traces = [
-            trace
-            for low, high, text, colour in _FANS
-            for trace in _band(text, years, table[low], table[high], colour)
-        ]
-        traces += [line("Median", years, table["q50"], BLUE), line("Mean", years, table["mean"], RED, "dash")]
-        kind, _, own = name.partition("_")
-        title = {"rate": f"{own}-year rate", "index": f"Index {own}", "spread": f"{own} spread"}.get(
-            kind, label(name)
-        )
+        traces, is_rate = fan(table), name.startswith(("rate", "spread"))
         axis: dict[str, Any] = {"tickformat": ".1%"} if is_rate else {"type": "log", "dtick": "D2"}
         if not is_rate and table["q99.5"].max() > 1e3 * table["q0.5"].min():
             axis["dtick"] = 1
-        charts.append(Chart(title, "", figure_of(traces, "year", "" if is_rate else "level", yaxis=axis)))
+        charts.append(
+            Chart(variable(name), "", figure_of(traces, "year", "" if is_rate else "level", yaxis=axis))
+        )
     return charts
 
 
 def convergence(result: Result) -> list[Chart]:
     charts = []
     for name, table in _groups(result, "convergence", "figure"):
-        counts, mean, band = table["scenarios"], table["mean"], 2 * table["error"]
-        traces = [*_band("Two errors", counts, mean - band, mean + band), line("Mean", counts, mean, BLUE)]
+        counts, mean, width = table["scenarios"], table["mean"], 2 * table["error"]
+        traces = [*band("Two errors", counts, mean - width, mean + width), line("Mean", counts, mean, BLUE)]
         charts.append(Chart(name[0].upper() + name[1:], "", figure_of(traces, "scenarios", "")))
     return charts
 
@@ -95,9 +78,9 @@ def repricing(result: Result) -> list[Chart]:
     )
     for name, whole in _groups(result, "index_options", "index"):
         table = whole.dropna(subset="scenario_price")
-        years, price, band = table["expiry"], table["scenario_price"], 2 * table["price_error"]
+        years, price, width = table["expiry"], table["scenario_price"], 2 * table["price_error"]
         traces = [
-            *_band("Two errors", years, price - band, price + band),
+            *band("Two errors", years, price - width, price + width),
             line("Scenarios", years, price, BLUE),
         ]
         for text, column, colour in (("Model", "model_price", GREEN), ("Market", "market_price", RED)):

@@ -12,6 +12,7 @@ BLUE, ORANGE, GREEN, GREY, SKY, RED, PLUM = (
     "#1f5a8a", "#e08a1e", "#2e8b6e", "#98a2ad", "#8dbbdd", "#c2452d", "#8a5fa0",
 )  # fmt: skip
 SERIES = ("#26313c", BLUE, ORANGE, GREEN, PLUM, RED, SKY, GREY)  # the first is for the base
+_FANS = (("q0.5", "q99.5", "99%", "#e4eef7"), ("q5", "q95", "90%", "#c3d9ec"), ("q25", "q75", "50%", SKY))
 
 
 class Chart(NamedTuple):
@@ -51,6 +52,29 @@ def line(name: str, x: Any, y: Any, colour: str, dash: str = "solid", **more: An
 
 def dots(name: str, x: Any, y: Any, colour: str, size: int = 6) -> Trace:
     return line(name, x, y, colour, mode="markers", marker={"color": colour, "size": size})
+
+
+def band(name: str, x: Any, low: Any, high: Any, colour: str = "#d5e6f3") -> list[Trace]:
+    edge: Trace = {"line": {"width": 0}, "hoverinfo": "skip"}
+    return [
+        line("", x, low, SKY, showlegend=False, **edge),
+        line(name, x, high, SKY, fill="tonexty", fillcolor=colour, **edge),
+    ]
+
+
+def fan(table: pd.DataFrame, scale: float = 1.0) -> list[Trace]:
+    """Of a table of quantiles by year."""
+    years, values = table["year"], table.select_dtypes("number") / scale
+    traces = [
+        trace
+        for low, high, name, colour in _FANS
+        for trace in band(name, years, values[low], values[high], colour)
+    ]
+    return [
+        *traces,
+        line("Median", years, values["q50"], BLUE),
+        line("Mean", years, values["mean"], RED, "dash"),
+    ]
 
 
 def text(written: object) -> str:

@@ -9,6 +9,8 @@ from adosse.reports.blocks import Block, Row
 from adosse.reports.plotting import BLUE, GREY, RED, SKY, Chart, dots, figure_of, line
 from adosse.reports.wording import Money, drawn, label, points, share
 
+_MOST_ON_FRONT = 8
+
 
 def _money(result: Result) -> Money:
     return Money.suited_to(100 * abs(result.summary["best"]["mean_result"]))
@@ -53,8 +55,8 @@ def blocks(result: Result) -> list[Block]:
     ]
     return [
         Block(f"The best: {best['name']}", ("",), keys),
-        _scores(f"On fresh draws, seed {summary['confirmation_seed']}", summary["confirmation"], result),
-        _scores("The front, in the search", summary["front"], result),
+        _scores("On fresh draws", summary["confirmation"], result),
+        _scores("Along the front", summary["front"][:: -(-len(summary["front"]) // _MOST_ON_FRONT)], result),
     ]
 
 

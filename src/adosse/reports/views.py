@@ -3,7 +3,15 @@
 from typing import Protocol
 
 from adosse.analyses.result import Result
-from adosse.reports import calibration_view, comparison_view, orsa_view, scenarios_view, search_view
+from adosse.reports import (
+    calibration_view,
+    comparison_view,
+    nested_view,
+    orsa_view,
+    risk_view,
+    scenarios_view,
+    search_view,
+)
 from adosse.reports.blocks import Block
 from adosse.reports.plotting import Chart
 
@@ -23,4 +31,6 @@ VIEWS: dict[str, View] = {
     "compare": comparison_view,
     "orsa": orsa_view,
     "optimise": search_view,
+    "risk": risk_view,
+    "nested": nested_view,
 }

@@ -24,6 +24,12 @@ _LABELS = {
     "means": "Means are on target",
     "winner_confirmed": "On fresh draws, the winner is within the limits and no strategy beats it",
     "mcr_ratio": "MCR ratio",
+    "proxy_fits": "The proxy is near the full valuations",
+    "tail_is_revalued": "The scenarios beyond the level are well within those that were revalued",
+    "together_and_time": "Their joint effect, and time",
+    "technical": "Technical result",
+    "administrative": "Administrative result",
+    "financial": "Financial result",
     "g2pp": "G2++",
     "hull_white": "Hull-White",
 }
@@ -36,6 +42,13 @@ def label(name: str) -> str:
     if name.startswith("currency_"):
         return name.removeprefix("currency_")
     return _LABELS.get(name, name.replace("_", " ").capitalize())
+
+
+def variable(name: str) -> str:
+    kind, _, own = name.partition("_")
+    return {"rate": f"{own}-year rate", "index": f"Index {own}", "spread": f"{own} spread"}.get(
+        kind, label(name)
+    )
 
 
 def failed(summary: dict[str, Any]) -> list[str]:
@@ -77,6 +90,8 @@ class Money:
 
     @classmethod
     def suited_to(cls, assets: float) -> "Money":
+        if assets >= 5e10:
+            return cls(1e9, "billions")
         if assets >= 5e7:
             return cls(1e6, "millions")
         return cls(1e3, "thousands") if assets >= 5e4 else cls(1.0, "currency units")

@@ -18,9 +18,10 @@ _AMOUNT, _RATE, _FINE, _PLAIN = "#,##0", "0.000%", "0.000000", "General"
 # By a column's name, a summary key or a template's row; what matches none is an amount.
 _FORMATS = {
     r"(.*\.)?((\w+_)?ratio(_\w+)?|cover\w*|leakage(_error)?|volatility_adjustment)|R06[24]0 Ratio.*": _RATE,
-    r"(.*\.)?(objective\w*|\w*rate_served|threshold|largest_leakage)": _RATE,
+    r"(.*\.)?(objective\w*|\w*rate_served|threshold|largest_leakage|level|\w+_probability\w*)": _RATE,
     r"basic|valuation|shocked_\w+|purchase_yield|spread(_stress)?": _RATE,
     r"(.*\.)?((rms|mean_abs|relative)_error\w*|\w+_volatility|strike)|rms_errors\.\w+": _RATE,
+    r"(.*\.)?(relative_shortfall|ten_year_rate|inflation|moves\..*|solvency_1_cover)": _RATE,
     r"(real_)?rate_\d+|spread_\w+": _RATE,
     r"mean|error|band|limit|estimate|target|given|used|q[\d.]+|\w+_price|price_\w+|deflator|index_\w+": _FINE,
     r"(.*\.)?(a|b|sigma|eta|rho|full|reduced)|(.*\.)?(parameters|history)\..*": _FINE,

@@ -40,7 +40,7 @@ class GeneratedScenarios(PathSource):
         self._axes: Floats | None = None
         if sampling.method == "sobol":
             alike = like and like._axes is not None and like._loadings.shape == loadings.shape
-            self._axes = like._axes if like and alike else _principal_axes(loadings, economy)
+            self._axes = like._axes if like and alike else principal_axes(loadings, economy)
         self._loadings: Floats = loadings if self._axes is None else loadings @ self._axes
 
     def paths(self, batches: range, size: int, terms: Sequence[int]) -> Iterator[Paths]:
@@ -114,7 +114,7 @@ class GeneratedScenarios(PathSource):
         return Paths(deflators, prices, indices, level, real_prices, spreads)
 
 
-def _principal_axes(loadings: Floats, economy: Economy) -> Floats:
+def principal_axes(loadings: Floats, economy: Economy) -> Floats:
     """The rotation of the normals that gives the first, best spread, Sobol dimensions the most to decide.
 
     The paths it looks at are those of the log deflator, the log deflated ten-year bond and the other noises.

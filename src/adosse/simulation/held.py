@@ -21,13 +21,16 @@ def _cut(year: Year, terms: int) -> Year:
 
 
 class HeldScenarios:
-    def __init__(self, source: ScenarioSet, curve: Curve | None = None, horizon: int | None = None) -> None:
+    def __init__(
+        self, source: ScenarioSet, curve: Curve | None = None, horizon: int | None = None, keep: bool = True
+    ) -> None:
         self.measure, self.index_names, self.batch_sizes = (
             source.measure,
             source.index_names,
             source.batch_sizes,
         )
         self.curve, self.horizon, self._source = curve or source.curve, horizon or source.horizon, source
+        self._keeps = keep and self.batch_sizes.sum() * self.horizon <= _MOST_HELD
         self._held: dict[tuple[range, int], tuple[list[int], list[Block]]] = {}
 
     def _made(self, batches: range, size: int, terms: list[int]) -> Iterator[Block]:
@@ -38,7 +41,7 @@ class HeldScenarios:
             )
 
     def blocks(self, batches: range, size: int, terms: Sequence[int]) -> Iterator[Block]:
-        if self.batch_sizes.sum() * self.horizon > _MOST_HELD:
+        if not self._keeps:
             return self._made(batches, size, list(terms))
         had, blocks = self._held.get((batches, size), ([0] * self.horizon, []))
         if (wanted := np.maximum(had, terms).tolist()) != had:

@@ -35,14 +35,18 @@ class Sampling:
 
     def normals(self, batch: int, dimensions: int) -> Floats:
         """One batch of draws, shape [scenario, dimension]."""
-        size = int(self.batch_sizes()[batch])
-        generator = np.random.default_rng([self.seed, batch])
-        if self.method == "antithetic":
-            half = generator.standard_normal((size // 2, dimensions))
-            return np.stack([half, -half], axis=1).reshape(size, dimensions)
-        draws = generator.standard_normal((size, dimensions))
-        if self.method == "sobol":
-            # Later dimensions carry little variance, and keep their random draws.
-            leading = min(dimensions, sobol.DIMENSIONS)
-            draws[:, :leading] = ndtri(sobol.scrambled(size, leading, generator))
-        return draws
+        return draw(
+            self.method, int(self.batch_sizes()[batch]), dimensions, np.random.default_rng([self.seed, batch])
+        )
+
+
+def draw(method: Method, size: int, dimensions: int, generator: np.random.Generator) -> Floats:
+    if method == "antithetic":
+        half = generator.standard_normal((size // 2, dimensions))
+        return np.stack([half, -half], axis=1).reshape(size, dimensions)
+    draws = generator.standard_normal((size, dimensions))
+    if method == "sobol":
+        # Later dimensions carry little variance, and keep their random draws.
+        leading = min(dimensions, sobol.DIMENSIONS)
+        draws[:, :leading] = ndtri(sobol.scrambled(size, leading, generator))
+    return draws

@@ -106,7 +106,7 @@ def _table(rows: list[dict[str, Any]]) -> pd.DataFrame:
     """A choice that is no number is shown as text."""
     parameters = pd.DataFrame([row["parameters"] for row in rows], index=range(len(rows)))
     texts = dict.fromkeys(parameters.select_dtypes(exclude="number"), "string")
-    return pd.DataFrame(rows).drop(columns="parameters").join(parameters.astype(texts), rsuffix="_set")
+    return pd.concat([pd.DataFrame(rows).drop(columns="parameters"), parameters.astype(texts)], axis=1)
 
 
 def optimise(study: Study, workers: Workers) -> Result:

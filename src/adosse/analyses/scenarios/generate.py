@@ -13,12 +13,9 @@ from adosse.analyses.scenarios import moments, repricing, tables
 from adosse.analyses.scenarios.evidence import Evidence
 from adosse.analyses.scenarios.reduction import reduction_errors
 from adosse.analyses.study import Study
-from adosse.errors import InputError, Problem
 from adosse.projection.workers import Workers, single_threaded
 from adosse.simulation.paths import Paths, PathSource
 from adosse.simulation.stored import quantile_means
-
-_MOST_RATES = 3e8  # that are held in memory at once: 2.4 GB, and as much again for the table
 
 
 def _validate(
@@ -67,21 +64,12 @@ def _untested(found: dict[str, pd.DataFrame], verdicts: dict[str, bool]) -> Iter
 def generate(study: Study, workers: Workers, reduce_to: int | None = None) -> Result:
     """The tests see the scenarios before any matching or reduction, which would decide them."""
     raw, needed = scenario_set.raw_scenarios(study), scenario_set.longest_term(study)
-    count, terms = int(raw.batch_sizes.sum()), study.market.terms or needed
+    terms, reduce_to = (
+        study.market.terms or needed,
+        study.market.reduce_to if reduce_to is None else reduce_to,
+    )
     longest = max(terms, needed)
-    if count * (study.horizon + 1) * longest * (2 if study.market.economy.inflation else 1) > _MOST_RATES:
-        raise InputError(
-            Problem(
-                "this set is too large to hold",
-                "Ask for fewer, with several seeds.",
-                key="scenarios.count",
-                value=str(count),
-            )
-        )
-    if reduce_to is not None and not 2 <= reduce_to <= count:
-        raise InputError(
-            Problem(f"this must be between 2 and {count}", "Try 21.", key="reduce_to", value=str(reduce_to))
-        )
+    scenario_set.check_reduction(raw, reduce_to, longest, study.market.economy.inflation is not None)
     paths = single_threaded(lambda: raw.whole(longest))
     verdicts, found = _validate(study, raw, paths, workers)
     found["convergence"] = tables.convergence(paths, raw)

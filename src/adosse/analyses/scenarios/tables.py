@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from adosse.analyses.distributions import quantile_table
 from adosse.analyses.study import Repair
 from adosse.arrays import Floats, Ints
 from adosse.models.rates import LONG_TERM
 from adosse.simulation.estimates import BatchSums
 from adosse.simulation.paths import Paths, PathSource
 
-_QUANTILES = (0.005, 0.05, 0.25, 0.5, 0.75, 0.95, 0.995)
 _CONVERGENCE_YEAR = 20
 _CONVERGENCE_POINTS = 32
 
@@ -38,21 +38,7 @@ def scenario_table(paths: Paths, measure: str, sizes: Ints, terms: int) -> pd.Da
 
 def fans(paths: Paths) -> pd.DataFrame:
     variables = {"rate_1": paths.rates(1), f"rate_{LONG_TERM}": paths.rates(LONG_TERM)} | _levels(paths)
-    frames = []
-    for name, values in variables.items():
-        quantiles = dict(
-            zip(
-                (f"q{100 * level:g}" for level in _QUANTILES),
-                np.quantile(values, _QUANTILES, axis=1),
-                strict=True,
-            )
-        )
-        frames.append(
-            pd.DataFrame(
-                {"variable": name, "year": np.arange(len(values)), "mean": values.mean(axis=1)} | quantiles
-            )
-        )
-    return pd.concat(frames, ignore_index=True)
+    return quantile_table(variables, 0)
 
 
 def watched(paths: Paths, source: PathSource) -> dict[str, Floats]:

@@ -28,7 +28,7 @@ from adosse.solvency.regime import Regime
 from adosse.solvency.terms import ManagedFund
 
 
-def _deterministic(
+def project_forwards(
     study: Study, funds: tuple[ManagedFund, ...], curve: Curve, workers: Workers
 ) -> Projection:
     forwards = CertaintyEquivalent(
@@ -60,18 +60,18 @@ def value(study: Study, workers: Workers, scr: bool = True, also: Regime | None 
             study.curves.market_rates()  # refuses a curve that these rules cannot use
     curve = study.curves.valuation
     # This comes first, so that the engine is compiled once and not in each worker.
-    first = _deterministic(study, study.funds, curve, workers)
+    first = project_forwards(study, study.funds, curve, workers)
     scenarios = scenario_set.raw_scenarios(study)
     martingales = run_martingale_tests(scenarios, study.market.economy, workers)
     refit = (
         partial(scenario_set.refitted, study, scenarios) if study.market.calibration.refit_on_shocks else None
     )
-    projector = Projector(scenario_set.matched(study, scenarios), workers, refit)
+    projector = Projector(scenario_set.for_valuation(study, scenarios), workers, refit)
 
     def under(regime: Regime) -> tuple[Figures, Projection, Balance]:
         figures = estimate(study, regime, projector, scr)
         own = figures.basis.curves.valuation
-        certain = first if own is curve else _deterministic(study, figures.basis.funds, own, workers)
+        certain = first if own is curve else project_forwards(study, figures.basis.funds, own, workers)
         return figures, certain, Balance.of(figures.runs.entity.assets, certain.values.mean())
 
     figures, deterministic, certain = under(study.regime)
@@ -98,7 +98,7 @@ def value(study: Study, workers: Workers, scr: bool = True, also: Regime | None 
         "durations": summary.durations(figures),
         "engine": {"projections": len(projector.done), **merging(study, figures, workers)},
         "checks": checks,
-        "tests": verdicts(checks, martingales, len(scenarios.batch_sizes)),
+        "tests": verdicts(checks, martingales, len(projector.scenarios.batch_sizes)),
         "warnings": list(dict.fromkeys(warnings)),
     }
     return Result(content, found, study)

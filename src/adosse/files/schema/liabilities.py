@@ -1,5 +1,6 @@
 """The keys of [liabilities], [contract], [annuity], [new_business], [lapses] and [expenses]."""
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import Annotated, Any, Self
 
@@ -25,7 +26,7 @@ from adosse.files.layouts.liabilities import TERMS
 from adosse.files.tables.cells import as_written
 from adosse.files.tables.source import TableSource
 from adosse.liabilities.contracts import VINTAGES
-from adosse.liabilities.lapses import DYNAMIC_LAWS, DynamicLapses
+from adosse.liabilities.lapses import DYNAMIC_LAWS, DynamicLapses, Switching
 
 
 class Mortality(Section):
@@ -125,6 +126,11 @@ class DynamicLaw(Section):
     gaps: tuple[Annotated[float, rate(-1, 1, 0.2)], ...] = ()
     rates: tuple[Annotated[float, rate(-1, 1)], ...] = ()
     sensitivity: Annotated[float, number(0, 10_000)] | None = None
+    reactivity: Annotated[float, number(0, 10_000)] | None = None  # with the next four
+    horizon: Annotated[float, number(1, 50)] = 8.0
+    tax_date: Annotated[float, number(0, 50)] = 8.0
+    entry_cost: Annotated[float, rate(0, 0.5, 0.2)] = 0.0
+    early_tax: Annotated[float, rate(0, 0.5, 0.2)] = 0.0
 
     @model_validator(mode="before")
     @classmethod
@@ -137,14 +143,25 @@ class DynamicLaw(Section):
 
     @model_validator(mode="after")
     def _is_a_function(self) -> Self:
-        if self.sensitivity is not None:
-            if self.gaps or self.rates:
-                raise ValueError("these are two laws. Give a sensitivity, or gaps and rates.")
-        elif not 0 < len(self.gaps) == len(self.rates) or any(b <= a for a, b in pairwise(self.gaps)):
+        laws = [
+            {"gaps", "rates"},
+            {"sensitivity"},
+            {"reactivity", "horizon", "tax_date", "entry_cost", "early_tax"},
+        ]
+        if sum(bool(keys & self.model_fields_set) for keys in laws) > 1:
+            raise ValueError("these are two laws. Give a sensitivity, or a reactivity, or gaps and rates.")
+        if self.reactivity is None and laws[2] & self.model_fields_set:
+            raise ValueError("this law has no reactivity. Give it.")
+        if self.sensitivity is not None or self.reactivity is not None:
+            return self
+        if not 0 < len(self.gaps) == len(self.rates) or any(b <= a for a, b in pairwise(self.gaps)):
             raise ValueError("gaps must rise, and each must have one rate.")
         return self
 
     def law(self) -> DynamicLapses:
+        if self.reactivity is not None:
+            law = Switching(self.reactivity, self.horizon, self.entry_cost, self.early_tax)
+            return replace(DYNAMIC_LAWS["none"], switching=law)
         if self.sensitivity is None:
             return DynamicLapses(self.gaps, self.rates)
         return DynamicLapses.of_sensitivity(self.sensitivity)

@@ -50,6 +50,7 @@ class Grid(Section):
 
 
 class Compare(Section):
+    analyses: Annotated[tuple[Literal["value", "risk"], ...], _LISTED, Field(min_length=1)] = ("value",)
     strategies: Annotated[tuple[Name, ...], _LISTED] | None = None
     grids: dict[str, Grid] = Field(default_factory=dict)
 

@@ -136,6 +136,7 @@ class Scenarios(Section):
     seed: Annotated[int, whole(0, 10**15)] = 0
     sampling: Literal["sobol", "plain", "antithetic"] = "sobol"
     moment_matching: Flag = False
+    reduce_to: Annotated[int, whole(2, 10_000)] | None = None
     file: TableSource | None = None
     terms: Annotated[int, whole(10, 150)] | None = None  # of the rates that are exported
     market_tolerance: Share = 0.10

@@ -1,6 +1,6 @@
 """The sections of a study, and those of each of its funds."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, StringConstraints, field_validator
 
@@ -11,6 +11,7 @@ from adosse.files.schema.curve import CurveSettings
 from adosse.files.schema.hedges import Hedge
 from adosse.files.schema.liabilities import Annuity, Contract, Expenses, Lapses, Liabilities, NewBusiness
 from adosse.files.schema.playbook import Compare, Optimise, Orsa, Stress
+from adosse.files.schema.risk import Nested, PremiumKinds, Risk
 from adosse.files.schema.scenarios import Scenarios
 from adosse.files.schema.solvency import Solvency
 from adosse.version import STUDY_FORMAT
@@ -41,7 +42,7 @@ class FundFile(Section):
 
 class Value(Section):
     add_adverse_leakage: Flag = False
-    premiums: Literal["none", "scheduled", "free", "new_business"] = "scheduled"
+    premiums: PremiumKinds = "scheduled"
     group_by: Annotated[tuple[Name, ...], BeforeValidator(listed)] = ()
 
 
@@ -63,6 +64,8 @@ class StudyFile(Section):
     compare: Compare = Compare()
     orsa: Orsa = Orsa()
     optimise: Optimise = Optimise()
+    risk: Risk = Risk()
+    nested: Nested = Nested()
 
     @field_validator("format")
     @classmethod

@@ -224,8 +224,18 @@ def build_market(
                     "scenarios.inflation", "the scenario file has no price_level", "Add it, or remove this."
                 )
             )
+    if given.reduce_to:
+        warnings.append(
+            f"{given.reduce_to} mean paths miss most of the cost of options, and their errors mean nothing"
+        )
     market = Market(
         economy=economy,
+        real_economy=replace(
+            economy,
+            real_world=True,
+            inflation=_inflation(given.model_copy(update={"measure": "real_world"}), curves, layers),
+        ),
+        reduce_to=given.reduce_to,
         sampling=Sampling(given.count, given.seed, given.sampling),
         stored=stored,
         has_rate_model=given.rates is not None,

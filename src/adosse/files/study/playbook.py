@@ -6,12 +6,23 @@ from collections.abc import Iterable
 from itertools import product
 from typing import Any
 
-from adosse.analyses.playbook import BASE, Grid, Playbook, Range, ReverseStress, Search, Variant
+from adosse.analyses.playbook import (
+    BASE,
+    Grid,
+    NestedTerms,
+    Playbook,
+    Range,
+    ReverseStress,
+    RiskTerms,
+    Search,
+    Variant,
+)
 from adosse.errors import InputError, Problems, suggest
 from adosse.files.schema import playbook as schema
 from adosse.files.schema.study import StudyFile
 from adosse.files.study.layers import Layers
 from adosse.files.study.plans import PlanReader
+from adosse.liabilities.contracts import Premiums
 from adosse.solvency.moves import Move
 
 _MOST_CELLS = 10_000
@@ -116,7 +127,17 @@ class PlaybookReader:
                 self._layers.problem(f"strategies.{BASE}", "this name is taken", "Rename the strategy.")
             )
         search = problems.attempt(lambda: self._search(optimise)) if optimise.parameters else None
+        risk = self._settings.risk
+        if risk.count and risk.count % 2 and self._settings.scenarios.sampling == "antithetic":
+            problems.append(self._layers.problem("risk.count", "antithetic draws come in pairs", "Add one."))
         book = Playbook(
+            risk=RiskTerms(
+                premiums=Premiums[risk.premiums.upper()],
+                levels=tuple(dict.fromkeys(risk.levels)),
+                **risk.model_dump(exclude={"premiums", "levels"}),
+            ),
+            nested=NestedTerms(**dict(self._settings.nested)),
+            analyses=compare.analyses,
             compared=self._strategies(compare.strategies, "compare.strategies"),
             grids=problems.each(self._grid, compare.grids),
             plans=problems.each(self._plans.read, orsa.scenarios),

@@ -158,5 +158,13 @@ def build_model_points(settings: FundFile, inputs: Inputs, today: date, horizon:
         lives = build_lives(everyone, inputs.mortality.get("liabilities.mortality"), inputs, today, horizon)
     problems.raise_any()
     joined = {name: np.concatenate([run[name] for run in runs]) for name in runs[0]}
-    given = settings.liabilities
-    return ModelPoints(**joined, lives=lives, lapse_grids=grids, merge=given.merge, clusters=given.clusters)
+    given, law = settings.liabilities, settings.lapses.dynamic
+    tax_date = law.tax_date if law and law.reactivity is not None else 0.0
+    return ModelPoints(
+        **joined,
+        lives=lives,
+        lapse_grids=grids,
+        merge=given.merge,
+        clusters=given.clusters,
+        tax_date=tax_date,
+    )

@@ -1,0 +1,1 @@
+"""The one-year loss of own funds, by valuation within real-world scenarios."""

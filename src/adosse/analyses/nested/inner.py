@@ -1,0 +1,110 @@
+"""Own funds at the end of a real-world year, each from risk-neutral scenarios that start there."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from adosse.accounts.ledger import Value
+from adosse.analyses.study import Study
+from adosse.arrays import Floats
+from adosse.projection.runner import block_size, spread_for
+from adosse.projection.workers import Workers, single_threaded
+from adosse.projection.year_loop import MergedFund, Projecting
+from adosse.simulation.block import Block
+from adosse.simulation.nested import NestedScenarios
+from adosse.simulation.sampling import Method, draw
+
+_SCRAMBLES = 4  # independent parts of each precise valuation, which give its error
+_PATHS_PER_TASK = 16_384
+_PILOT = 4096
+
+
+def _two_ways(fund: MergedFund, block: Block) -> Floats:
+    """By path: assets less the liabilities' flows, and the flows of tax and shareholders. Both have one mean.
+
+    Each is at date 1, with what the first year paid to those two.
+    """
+    state, first = Projecting(fund, block), block.years[0]
+    state.run_and_record(block.years[:1])
+    ledger = state.ledger
+    assets, before = ledger.market_assets() + ledger.unit_reserves, ledger.values / first.deflator
+    state.run_and_record(block.years[1:])
+    state.policyholders.pay_at_horizon(block.years[-1])
+    whole = ledger.values / first.deflator
+    owed = whole[Value.BEST_ESTIMATE] - before[Value.BEST_ESTIMATE]
+    return np.array(
+        [
+            assets - owed + before[Value.TAX] + before[Value.SHAREHOLDERS],
+            whole[Value.TAX] + whole[Value.SHAREHOLDERS],
+        ]
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Paths:
+    funds: list[MergedFund]
+    scenarios: NestedScenarios
+    seed: int
+
+    def __call__(self, outer: Floats, stream: tuple[int, int], count: int, method: Method) -> Floats:
+        """[way, outer scenario, inner path]. Antithetic draws come as one pair for each outer scenario."""
+        scenarios, generator = self.scenarios, np.random.default_rng([self.seed, *stream])
+        terms = np.max([fund.terms(scenarios.horizon) for fund in self.funds], axis=0).tolist()
+        step, parts = max(block_size(max(fund.book.groups for fund in self.funds)) // count, 1), []
+        for start in range(0, len(outer), step):
+            some = outer[start : start + step]
+            sizes = [len(some) * count] if method == "antithetic" else [count] * len(some)
+            inner = np.vstack([draw(method, size, scenarios.inner_dimensions, generator) for size in sizes])
+            block = scenarios.block(some, inner, terms)
+            parts.append(np.sum([_two_ways(fund, block) for fund in self.funds], axis=0))
+        return np.hstack(parts).reshape(2, len(outer), count)
+
+
+class InnerValuer:
+    """It mixes the two ways to own funds so that the noise is least."""
+
+    def __init__(self, study: Study, workers: Workers) -> None:
+        curve, self._workers, self.paths = study.curves.valuation, workers, 0
+        self.scenarios = single_threaded(partial(NestedScenarios, curve, study.market.economy, study.horizon))
+        funds = [MergedFund.alone(each.fund, each.policy, curve, self.scenarios) for each in study.funds]
+        self._project, self._streams = _Paths(funds, self.scenarios, study.market.sampling.seed), 0
+        self._groups = max(fund.book.groups for fund in funds)
+        pilot = self._run(
+            np.zeros((_PILOT // 2, self.scenarios.outer_dimensions)), 2, "antithetic", "Preparing"
+        )
+        direct, by_flows = pilot.mean(axis=-1)
+        gap = direct - by_flows
+        self._weight = float(np.clip(-np.cov(by_flows, gap)[0, 1] / (gap.var(ddof=1) or 1.0), -1, 2))
+
+    def _run(self, outer: Floats, count: int, method: Method, stage: str) -> Floats:
+        self._streams, self.paths, step = (
+            self._streams + 1,
+            self.paths + len(outer) * count,
+            max(_PATHS_PER_TASK // count, 1),
+        )
+        tasks = [
+            partial(self._project, outer[start : start + step], (self._streams, start), count, method)
+            for start in range(0, len(outer), step)
+        ]
+        spread = spread_for(self._groups, 10 * len(outer) * count * self.scenarios.horizon)
+        found = np.concatenate(list(self._workers.run(stage, tasks, spread)), axis=1)
+        if not np.isfinite(found).all():
+            raise OverflowError(
+                "the projection overflowed: check the volatilities, the rates and the amounts"
+            )
+        return found
+
+    def _mixed(self, found: Floats) -> Floats:
+        result: Floats = (found[1] + self._weight * (found[0] - found[1])).mean(axis=-1)
+        return result
+
+    def rough(self, outer: Floats, stage: str) -> Floats:
+        """From one pair of paths each."""
+        return self._mixed(self._run(outer, 2, "antithetic", stage))
+
+    def precise(self, outer: Floats, inner: int, stage: str) -> tuple[Floats, Floats]:
+        """With their standard errors."""
+        found = self._run(np.repeat(outer, _SCRAMBLES, axis=0), -(-inner // _SCRAMBLES), "sobol", stage)
+        parts = self._mixed(found).reshape(len(outer), _SCRAMBLES)
+        return parts.mean(axis=1), parts.std(axis=1, ddof=1) / _SCRAMBLES**0.5

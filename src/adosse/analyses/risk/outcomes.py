@@ -1,0 +1,153 @@
+"""A study's accounts in each real-world scenario and year."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from adosse.accounts.ledger import Ledger
+from adosse.analyses import scenario_set
+from adosse.analyses.playbook import RiskTerms
+from adosse.analyses.study import Study
+from adosse.arrays import Floats, Ints
+from adosse.errors import InputError, Problem
+from adosse.projection.runner import block_size, chunks, spread_for
+from adosse.projection.workers import Workers
+from adosse.projection.year_loop import MergedFund, Projecting
+from adosse.simulation.block import ScenarioSet
+from adosse.simulation.generated import GeneratedScenarios
+from adosse.simulation.held import HeldScenarios
+
+_AMOUNTS = (
+    "technical",
+    "administrative",
+    "financial",
+    "provision",
+    "reserves",
+    "unit_reserves",
+    "surrenders",
+    "interest",
+    "net_assets",
+)
+_NAMES = (*_AMOUNTS, "ten_year_rate")
+_MOST_KEPT = 25_000_000  # scenarios × years: 2 GB
+
+
+def _amounts(ledger: Ledger, terms: RiskTerms) -> list[Floats]:
+    credited = (
+        ledger.net_interest
+        + ledger.management_loadings
+        + ledger.profit_sharing_added
+        - ledger.profit_sharing_released
+    )
+    provision = ledger.liquidity_provision
+    if terms.provision_scope == "all_assets":
+        provision = np.maximum(ledger.book_assets() - ledger.market_assets(), 0.0)
+    return [
+        ledger.annuity_result,
+        ledger.technical_result - ledger.annuity_result + ledger.unit_result,
+        ledger.financial_income * (1.0 if terms.own_funds_income else ledger.policyholder_share) - credited,
+        provision,
+        ledger.reserves,
+        ledger.unit_reserves,
+        ledger.surrenders,
+        ledger.net_interest,
+        ledger.own_funds + ledger.capitalisation_reserve,
+    ]
+
+
+def _follow(
+    funds: list[MergedFund], scenarios: ScenarioSet, batches: range, size: int, terms: RiskTerms
+) -> tuple[Floats, float]:
+    """[name, year, scenario], and the widest gap in any balance sheet."""
+    needed = np.max([fund.terms(len(fund.book.euros.floor))[: scenarios.horizon] for fund in funds], axis=0)
+    parts, imbalance = [], 0.0
+    for block in scenarios.blocks(batches, size, needed.tolist()):
+        kept = np.zeros((len(_NAMES), scenarios.horizon, block.size))
+        kept[-1] = [year.long_rate for year in block.years]
+        for fund in funds:
+            state = Projecting(fund, block.on_curve(fund.curve))
+            for year in state.block.years:
+                state.run(year)
+                kept[:-1, year.number - 1] += _amounts(state.ledger, terms)
+                state.ledger.record(year)
+                if terms.recapitalise:
+                    state.ledger.recapitalise()
+            imbalance = max(imbalance, float(state.ledger.imbalance.max()))
+        parts.append(kept)
+    return np.concatenate(parts, axis=-1), imbalance
+
+
+def in_the_real_world(study: Study) -> Study:
+    """The study with the scenarios of `[risk]`."""
+    market, terms = study.market, study.playbook.risk
+    if not study.funds:
+        raise InputError(
+            Problem(
+                "the study has no fund",
+                "Add [assets], [liabilities] and the rest.",
+                str(study.provenance.file),
+            )
+        )
+    if market.stored and market.stored.measure != "real_world":
+        raise InputError(
+            Problem(
+                "these scenarios are risk-neutral, so their odds are not the world's",
+                "Give real-world ones.",
+                key="scenarios.file",
+            )
+        )
+    sampling = replace(market.sampling, count=terms.count or market.sampling.count)
+    return replace(
+        study,
+        horizon=min(terms.years, study.horizon),
+        market=replace(market, economy=market.real_economy, sampling=sampling),
+    )
+
+
+class Outcomes:
+    """`values` are [year, scenario], summed over the funds."""
+
+    def __init__(self, study: Study, workers: Workers, like: GeneratedScenarios | None = None) -> None:
+        real, self.terms = in_the_real_world(study), study.playbook.risk
+        source = scenario_set.raw_scenarios(real, like)
+        scenarios = HeldScenarios(source, None, real.horizon, keep=False)
+        self.sizes: Ints = source.batch_sizes
+        self.described = scenario_set.describe(real, source)
+        if self.sizes.sum() * real.horizon > _MOST_KEPT:
+            raise InputError(
+                Problem(
+                    "this is too many to hold",
+                    "Ask for fewer scenarios or years.",
+                    key="risk.count",
+                    value=str(self.sizes.sum()),
+                )
+            )
+        curve = source.curve if not real.market.stored else study.curves.valuation
+        funds = [
+            MergedFund.alone(each.fund, replace(each.policy, premiums=self.terms.premiums), curve, scenarios)
+            for each in (managed.moved(study.curves.valuation, curve) for managed in study.funds)
+        ]
+        groups = max(fund.book.groups for fund in funds)
+        size = block_size(groups)
+        tasks = [
+            partial(_follow, funds, scenarios, batches, size, self.terms)
+            for batches in chunks(self.sizes, size)
+        ]
+        done = list(
+            workers.run(
+                "Projecting", tasks, spread_for(groups, len(funds) * int(self.sizes.sum()) * real.horizon)
+            )
+        )
+        self.values = dict(zip(_NAMES, np.concatenate([part for part, _ in done], axis=-1), strict=True))
+        if not all(np.isfinite(each).all() for each in self.values.values()):
+            raise OverflowError(
+                "the projection overflowed: check the volatilities, the rates and the amounts"
+            )
+        self.imbalance = max(gap for _, gap in done) / sum(
+            each.fund.market_value(study.curves.valuation) for each in study.funds
+        )
+        self.result: Floats = (
+            self.values["technical"] + self.values["administrative"] + self.values["financial"]
+        )
+        self.need: Floats = self.values["provision"] - self.result

@@ -1,0 +1,81 @@
+"""Write the synthetic tables of the papers' examples again: python -m tools.papers src/adosse/examples.
+
+Only their totals and means come from the papers.
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from tools.insurer import write
+
+
+def _curve(short: float, long: float) -> pd.DataFrame:
+    terms = np.arange(1, 31)
+    return pd.DataFrame(
+        {"maturity": terms, "rate": np.round(long + (short - long) * np.exp((1 - terms) / 5), 5)}
+    )
+
+
+def _state_bonds(terms: np.ndarray, coupons: np.ndarray, nominal: np.ndarray) -> pd.DataFrame:
+    columns = {"maturity": terms, "nominal": nominal, "book_value": nominal, "coupon_rate": coupons}
+    return pd.DataFrame(
+        {"id": [f"OAT {term}" for term in terms]} | columns | {"issuer_type": "eea_government"}
+    )
+
+
+def lapse_risk() -> dict[str, pd.DataFrame]:
+    """Bresson and Lehmann (2000): a margin of some 7 billion, so reserves of 170."""
+    seniority = np.arange(12)
+    shares = np.array([14, 14, 13, 12, 11, 9, 8, 7, 4, 3, 3, 2]) / 100
+    points = pd.DataFrame(
+        {"id": [f"S{years}" for years in seniority], "age": 55 + seniority, "seniority": seniority}
+    )
+    points = points.assign(
+        sex="F", policies=(2e6 * shares).round(), reserve=170e9 * shares, scheduled_premium=6000
+    )
+    terms = np.arange(1, 13)
+    bonds = _state_bonds(terms, np.round(0.072 - 0.0012 * terms, 4), np.full(12, 14.25e9))
+    variable = bonds.assign(coupon_type="fixed", cms_tenor=np.nan)
+    variable.loc[terms > 6, ["coupon_type", "cms_tenor", "coupon_rate"]] = "cms", 10, 0.055
+    return {"curve": _curve(0.039, 0.059), "model_points": points, "bonds": bonds, "variable_bonds": variable}
+
+
+def jump_risk() -> dict[str, pd.DataFrame]:
+    """Planchet, Charvet and Thérond (2008): 27,051 policies of mean age 50, 4,680 million at a mean 2.5%."""
+    rng, count = np.random.default_rng(2008), 10_393
+    policies = 1 + rng.multinomial(27_051 - count, np.full(count, 1 / count))
+    weights, seniority = policies * rng.lognormal(0, 0.8, count), rng.integers(0, 16, count)
+    reserve = np.round(4680e6 * weights / weights.sum())
+    reserve[0] += 4680e6 - reserve.sum()
+    points = {
+        "sex": rng.choice(["M", "F"], count),
+        "age": np.clip(np.round(rng.normal(42.5, 11, count)), 18, 75) + seniority,
+        "seniority": seniority,
+        "policies": policies,
+        "reserve": reserve,
+        "guaranteed_rate": np.array([0.01, 0.02, 0.03, 0.04])[seniority // 4],
+    }
+    terms, curve = np.arange(1, 16), _curve(0.0465, 0.049)
+    coupons, discount = np.round(0.036 + 0.0004 * terms, 4), (1 + curve["rate"].to_numpy()[:15]) ** -terms
+    nominal = np.full(15, np.round(3801e6 / (coupons * discount.cumsum() + discount).sum()))
+    rest = (5200e6 - 337e6 - nominal.sum()) / (529 + 393)
+    holdings = pd.DataFrame(
+        {"asset_class": ["equity", "property"], "market_value": [529e6, 393e6], "equity_type": [1, ""]}
+    )
+    holdings = holdings.assign(book_value=np.round(np.array([529, 393]) * rest), diversified=True)
+    return {
+        "curve": curve,
+        "model_points": pd.DataFrame(points),
+        "bonds": _state_bonds(terms, coupons, nominal),
+        "holdings": holdings,
+    }
+
+
+EXAMPLES = {"lapse-risk": lapse_risk, "jump-risk": jump_risk}
+
+if __name__ == "__main__":
+    for name, tables in EXAMPLES.items():
+        write(tables(), Path(sys.argv[1]) / name)
