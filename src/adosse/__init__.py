@@ -7,9 +7,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from adosse.api import (
+    allocate,
     calibrate,
     compare,
     curve,
+    cva,
     export_scenarios,
     import_simbel,
     init,
@@ -44,9 +46,11 @@ __all__ = [
     "State",
     "Study",
     "__version__",
+    "allocate",
     "calibrate",
     "compare",
     "curve",
+    "cva",
     "export_scenarios",
     "historical_var",
     "import_simbel",

@@ -149,6 +149,24 @@ def nested(
     return nested(study, _workers(study, workers, progress))
 
 
+def cva(
+    study: Study, *, workers: int | None = None, progress: Callable[[str, int, int], None] | None = None
+) -> Result:
+    """The exposure and CVA of the derivatives book in the study's `[cva]`."""
+    from adosse.analyses.cva.assess import cva
+
+    return cva(study, _workers(study, workers, progress))
+
+
+def allocate(
+    study: Study, *, workers: int | None = None, progress: Callable[[str, int, int], None] | None = None
+) -> Result:
+    """The allocations of the study's `[allocate]` on shared draws, their efficient front and its stresses."""
+    from adosse.analyses.allocation.assess import allocate
+
+    return allocate(study, _workers(study, workers, progress))
+
+
 def export_scenarios(
     result: Result, file: str | PathLike[str], layout: Literal["long", "wide"] = "long"
 ) -> None:

@@ -29,7 +29,8 @@ def describe(study: Study) -> dict[str, Any]:
         "inputs": study.provenance.inputs(),
         "totals": {
             name: sum(totals[name] for totals in funds.values()) for name in next(iter(funds.values()), ())
-        },
+        }
+        | (study.derivatives.totals() if study.derivatives else {}),
         "funds": funds,
         "warnings": list(study.warnings),
     }

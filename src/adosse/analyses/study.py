@@ -11,6 +11,7 @@ import numpy as np
 from adosse.analyses.playbook import Playbook, Variant
 from adosse.arrays import Floats
 from adosse.calibration.inputs import CalibrationInputs
+from adosse.derivatives.book import DerivativesBook
 from adosse.errors import InputError, Problem, Problems, suggest
 from adosse.market.risk_free import CurveSource, RiskFreeCurves
 from adosse.models.economy import Economy
@@ -104,6 +105,7 @@ class Study:
     terms: SolvencyTerms = field(repr=False)
     provenance: Provenance = field(repr=False)
     playbook: Playbook = field(repr=False)
+    derivatives: DerivativesBook | None = field(repr=False)
     vary: Callable[[Variant], "Study"] = field(repr=False)  # reads it again, under other keys
 
     def under(self, variant: Variant) -> "Study":

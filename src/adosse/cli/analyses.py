@@ -13,6 +13,8 @@ QUESTIONS = {
     "optimise": "Which actions hold up best across the plan's scenarios?",
     "risk": "Real-world VaR and Tail VaR by year.",
     "nested": "The one-year 99.5% loss of own funds.",
+    "allocate": "Which asset allocation?",
+    "cva": "Exposure and CVA of a derivatives book.",
 }
 
 

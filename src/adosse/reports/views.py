@@ -6,6 +6,7 @@ from adosse.analyses.result import Result
 from adosse.reports import (
     calibration_view,
     comparison_view,
+    cva_view,
     nested_view,
     orsa_view,
     risk_view,
@@ -33,4 +34,5 @@ VIEWS: dict[str, View] = {
     "optimise": search_view,
     "risk": risk_view,
     "nested": nested_view,
+    "cva": cva_view,
 }

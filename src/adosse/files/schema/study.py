@@ -8,6 +8,7 @@ from adosse.files.fields import Date, Flag, Name, Section, Share, listed, whole
 from adosse.files.schema.assets import Assets, Policy
 from adosse.files.schema.calibration import Calibration
 from adosse.files.schema.curve import CurveSettings
+from adosse.files.schema.cva import Cva
 from adosse.files.schema.hedges import Hedge
 from adosse.files.schema.liabilities import Annuity, Contract, Expenses, Lapses, Liabilities, NewBusiness
 from adosse.files.schema.playbook import Compare, Optimise, Orsa, Stress
@@ -66,6 +67,7 @@ class StudyFile(Section):
     optimise: Optimise = Optimise()
     risk: Risk = Risk()
     nested: Nested = Nested()
+    cva: Cva | None = None
 
     @field_validator("format")
     @classmethod

@@ -16,6 +16,7 @@ from adosse.files.curves import read_curves
 from adosse.files.schema.curve import CurveSettings
 from adosse.files.schema.study import FundFile, StudyFile, Value
 from adosse.files.study import review
+from adosse.files.study.derivatives import read_book
 from adosse.files.study.fund import FundBuilder
 from adosse.files.study.inputs import Inputs, located, read_inputs, valid
 from adosse.files.study.layers import Layers, study_file
@@ -144,6 +145,7 @@ def _build(layers: Layers, folder: Path) -> Study:
             funds.append(managed)
             found = review.fund_warnings(keys_of_fund, inputs, managed, curves.valuation)
             warnings += [f"fund {name}: " * (len(sources) > 1) + warning for warning in found]
+    book, book_files = problems.attempt(lambda: read_book(settings, layers)) or (None, ())
     playbook = stress = plans = None
     if curve and built:
         indices = built.market.index_names
@@ -154,11 +156,8 @@ def _build(layers: Layers, folder: Path) -> Study:
         raise InputError(*dict.fromkeys(problems))
 
     of_funds = (reading for source in sources.values() for reading in review.readings(source.inputs))
-    readings = tuple(
-        dict.fromkeys(
-            (*layers.readings, *regime_files, curve.reading, *of_funds, *built.readings, *plans.readings)
-        )
-    )
+    of_market = (*built.readings, *plans.readings, *book_files)
+    readings = tuple(dict.fromkeys((*layers.readings, *regime_files, curve.reading, *of_funds, *of_market)))
     of_files = (warning for reading in readings for warning in reading.warnings)
     resolved = _resolved(settings.model_copy(update={"scenarios": built.settings}), sources, layers)
     resolved["solvency"]["regime"] = settings.solvency.regime or regime.name
@@ -181,6 +180,7 @@ def _build(layers: Layers, folder: Path) -> Study:
         terms=terms,
         provenance=Provenance(layers.file, resolved, readings),
         playbook=playbook,
+        derivatives=book,
         vary=partial(_build_variant, layers, folder),
     )
     return study.moved(stress)

@@ -1,0 +1,1 @@
+"""Dated interest-rate trades, their values along paths, and their counterparties."""

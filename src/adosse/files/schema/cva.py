@@ -1,0 +1,7 @@
+"""The `[cva]` section."""
+
+from adosse.files.fields import Section
+
+
+class Cva(Section):
+    pass
