@@ -43,6 +43,66 @@ def lapse_risk() -> dict[str, pd.DataFrame]:
     return {"curve": _curve(0.039, 0.059), "model_points": points, "bonds": bonds, "variable_bonds": variable}
 
 
+def _members(rng: np.random.Generator) -> pd.DataFrame:
+    """Numbers, pensions and contributions by status are the published ones. A point pays 0.19 a year."""
+    parts = []
+    kinds = {
+        "contributing": (119_997, 25, 66, 53, 9),
+        "stopped": (49_381, 30, 66, 56, 7),
+        "retired": (157_300, 60, 102, 75, 8),
+    }
+    options = [(0.0, np.nan, 0.55), (0.6, np.nan, 0.3), (0.0, 80, 0.15)]
+    for status, (count, youngest, oldest, mean, spread) in kinds.items():
+        rows = [
+            (sex, age, reversion, until, share * part * np.exp(-(((age - mean) / spread) ** 2) / 2))
+            for sex, part in (("F", 0.62), ("M", 0.38))
+            for age in range(youngest, oldest + 1)
+            for reversion, until, share in options
+        ]
+        part = pd.DataFrame(rows, columns=["sex", "age", "reversion", "guaranteed_until", "members"])
+        part["members"] = 1 + rng.multinomial(count - len(part), part["members"] / part["members"].sum())
+        size = part["members"] * rng.lognormal(0, 0.1, len(part))
+        saved = size * (part["age"] - 22) / 40 * {"contributing": 3900, "stopped": 1900}.get(status, 0)
+        part["points"] = (size / size.sum() * 385e6 / 0.19 if status == "retired" else saved).round()
+        part["contribution"] = (size / size.sum() * 119.4e6).round() if status == "contributing" else np.nan
+        parts.append(part.assign(status=status))
+    members = pd.concat(parts, ignore_index=True)
+    wed, woman = members["reversion"] > 0, members["sex"] == "F"
+    return members.assign(
+        spouse_age=(members["age"] + np.where(woman, 2, -2)).where(wed),
+        spouse_sex=pd.Series(np.where(woman, "M", "F")).where(wed),
+    )
+
+
+def points_pension() -> dict[str, pd.DataFrame]:
+    """André (2022): 326,678 members, and the weights of the allocation A0."""
+    terms = np.arange(1, 21)
+    bonds = _state_bonds(terms, np.round(0.034 - 0.001 * terms, 4), np.full(20, 193e6))
+    bonds = bonds.assign(rating="AA", price=np.nan, issuer="France")
+    credit = terms % 2 == 1
+    bonds.loc[credit, ["issuer_type", "rating"]] = "corporate", "A"
+    bonds.loc[credit, "id"] = bonds.loc[credit, "issuer"] = [f"Company {term}" for term in terms[credit]]
+    curve = _curve(-0.0055, 0.0055)[:20]
+    discount = (1 + curve["rate"].to_numpy() + 0.006 * credit[:, None]) ** -terms * (terms <= terms[:, None])
+    bonds["market_value"] = (
+        193e6 * (bonds["coupon_rate"] * discount.sum(axis=1) + discount.diagonal())
+    ).round(-3)
+    weights = {"funds": 10, "alternatives": 4, "equity": 18, "unlisted_equity": 8, "property": 11}
+    values = bonds["market_value"].sum() / 47 * np.array(list(weights.values()))
+    holdings = pd.DataFrame(
+        {"id": list(weights), "asset_class": list(weights), "market_value": values.round(-3)}
+    )
+    holdings = holdings.assign(
+        book_value=(values * [0.95, 0.92, 0.75, 0.85, 0.75]).round(-3), diversified=True
+    )
+    return {
+        "curve": curve,
+        "members": _members(np.random.default_rng(2022)),
+        "bonds": bonds.drop(columns="price"),
+        "holdings": holdings,
+    }
+
+
 def jump_risk() -> dict[str, pd.DataFrame]:
     """Planchet, Charvet and Thérond (2008): 27,051 policies of mean age 50, 4,680 million at a mean 2.5%."""
     rng, count = np.random.default_rng(2008), 10_393
@@ -74,7 +134,7 @@ def jump_risk() -> dict[str, pd.DataFrame]:
     }
 
 
-EXAMPLES = {"lapse-risk": lapse_risk, "jump-risk": jump_risk}
+EXAMPLES = {"lapse-risk": lapse_risk, "jump-risk": jump_risk, "points-pension": points_pension}
 
 if __name__ == "__main__":
     for name, tables in EXAMPLES.items():

@@ -84,6 +84,12 @@ class Ledger(Lines):
     def market_assets(self) -> Floats:
         return self.bonds_market + self.holdings_market + self.hedge_market + self.cash
 
+    def owed(self) -> Floats:
+        """A scheme's PMT, or else the reserves with the profit-sharing reserve."""
+        return np.where(
+            self.scheme_point_value > 0, self.scheme_liability, self.reserves + self.profit_sharing_reserve
+        )
+
     def start(self, own_funds: float) -> None:
         """Call this once the assets and liabilities have entered their opening balances."""
         self.own_funds[:] = own_funds
@@ -157,10 +163,11 @@ class Ledger(Lines):
     def wind_up(self, year: Year, guaranteed_reserves: Floats) -> None:
         """Policyholders get their reserves and their part of any net gain; shareholders get the rest."""
         self.fix_policyholder_share()
-        assets = self.market_assets()
-        gains = np.maximum(assets - self.book_assets(), 0.0)
-        surplus = self.profit_sharing_reserve + self.policyholder_share * gains
-        paid = self.reserves + surplus
+        gains = np.maximum(self.market_assets() - self.book_assets(), 0.0)
+        self.pay_out(year, self.profit_sharing_reserve + self.policyholder_share * gains, guaranteed_reserves)
+
+    def pay_out(self, year: Year, surplus: Floats, guaranteed_reserves: Floats) -> None:
+        assets, paid = self.market_assets(), self.reserves + surplus
         self.payouts[:] = self.reserves, surplus, assets - paid, self.unit_reserves
         self.values[Value.BEST_ESTIMATE] += year.deflator * (paid + self.unit_reserves)
         self.values[Value.DISCRETIONARY] += year.deflator * (paid - guaranteed_reserves)

@@ -85,6 +85,13 @@ class Lines:
     policies: Floats
     annuity_reserves: Floats  # a part of `reserves`
     unit_reserves: Floats  # always matched by the units held, which are outside the other assets
+    scheme_provision: Floats  # the PTS. With the PTSC and the PTSR, it is a scheme's `reserves`.
+    scheme_top_up: Floats
+    scheme_reversal: Floats
+    scheme_gains: Floats  # unrealised, on the PTS
+    scheme_liability: Floats  # the PMT, after the decision on the point's value
+    scheme_coverage: Floats  # before it. This line and the next do not add up from fund to fund.
+    scheme_point_value: Floats
     # In years, where the policy watches them. They do not add up from fund to fund.
     duration_of_bonds: Floats
     duration_of_liabilities: Floats
@@ -94,6 +101,10 @@ class Lines:
         self.rows = rows
         for name, row in zip(NAMES, rows, strict=True):
             setattr(self, name, row)
+
+    def credited_on(self, opening_reserves: Floats) -> Floats:
+        """The reserves in euros once the year's first flows are in."""
+        return opening_reserves + self.premiums - self.acquisition_loadings - self.annuity_advances
 
     def account(self, prefix: str = "") -> Account:
         return Account(*(getattr(self, prefix + name) for name in Account._fields))

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from adosse.analyses.allocation.terms import AllocationTerms
 from adosse.liabilities.contracts import Premiums
 from adosse.market.risk_free import CurveSource
 from adosse.solvency.moves import Move
@@ -108,3 +109,4 @@ class Playbook:
     limits: Mapping[str, float]
     reverse_stresses: tuple[ReverseStress, ...]
     search: Search | None
+    allocation: AllocationTerms | None = None

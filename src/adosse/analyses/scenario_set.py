@@ -41,6 +41,7 @@ def longest_term(study: Study) -> int:
         terms += [
             bonds.longest + max(bonds.tenors, default=0),
             policy.longest_purchase,
+            managed.fund.liabilities.scheme.source.years if managed.fund.liabilities.scheme else 0,
             study.horizon if policy.duration else 0,
             *(each.terms.longest for each in (hedges.lines if hedges else ())),
         ]

@@ -1,13 +1,14 @@
 """What a fund owns at the valuation date, and how it means to invest."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from adosse.arrays import Flags, Floats, Frozen, Texts
 from adosse.assets.bonds import Bonds
 from adosse.assets.credit import Issuers
 from adosse.assets.hedges import Hedges
+from adosse.assets.strategies import Cushion
 from adosse.market.curve import Curve
 
 BONDS, CASH = "bonds", "cash"  # these two names stand beside those of the classes of holdings
@@ -71,6 +72,16 @@ class Purchase:
     quality: float = float("nan")
 
 
+def laddered(purchases: Sequence[Purchase], step: int) -> tuple[Purchase, ...]:
+    """Each in thirds, at its maturity and `step` years either side; or whole, if it is too short for that."""
+    return tuple(
+        replace(part, maturity=part.maturity + move, share=part.share / len(moves))
+        for part in purchases
+        for moves in [(-step, 0, step) if 0 < step < part.maturity else (0,)]
+        for move in moves
+    )
+
+
 @dataclass(frozen=True)
 class DurationControl:
     """New bonds take the maturity that brings the gap within the tolerance. With none, it is watched."""
@@ -94,6 +105,8 @@ class InvestmentPolicy:
     gain_threshold: float = float("inf")  # and at least what exceeds this share of its cost
     max_sales: float | None = None  # in a year, as a share of the portfolio
     duration: DurationControl | None = None
+    holds: bool = False  # buy and hold: of the weights, only that of cash counts
+    cushion: Cushion | None = None
 
     @property
     def maturity_limits(self) -> tuple[int, int, int] | None:

@@ -14,6 +14,7 @@ from adosse.assets.hedges import Hedges
 from adosse.assets.holding_portfolio import HoldingPortfolio
 from adosse.assets.inventory import BONDS, CASH, AssetClass, Assets, Holdings, InvestmentPolicy
 from adosse.assets.ladders import Ladders, merge_bonds
+from adosse.assets.strategies import buy_and_hold
 from adosse.market.curve import Curve
 from adosse.simulation.block import Block, Measure, Year
 
@@ -68,7 +69,8 @@ class Portfolio:
         self._hedges = HedgePortfolio(assets.hedges, assets.certain, block, ledger) if assets.hedges else None
         ledger.cash[:], self._write_off = assets.cash, assets.write_off
         names = self._names = (*assets.classes, BONDS, CASH)
-        self._weights = in_each_scenario(np.array([policy.weights.get(n, 0.0) for n in names]), block.size)
+        self._targets = np.array([policy.weights.get(name, 0.0) for name in names])
+        self._weights = in_each_scenario(self._targets, block.size)
         self._bands = np.array(
             [policy.bands.get(n, (0.0, 1.0 if n == CASH else np.inf)) for n in names], float
         )
@@ -111,6 +113,10 @@ class Portfolio:
         if choose is not None:
             present = np.divide(held, total, out=np.zeros_like(held), where=total > 0)
             self._weights[:] = choose(year, dict(zip(self._names, present, strict=True)))
+        elif policy.cushion:
+            self._weights[:] = policy.cushion.weights(year.number, self._targets, total, ledger.owed())
+        elif policy.holds:
+            self._weights[:] = buy_and_hold(self._targets[-1], held, total)
         steps.aim(total, self._weights, wanted)
         if not policy.sells_bonds:
             steps.keep_bonds(total, held, wanted)
@@ -125,3 +131,8 @@ class Portfolio:
             steps.pay_trading_costs(self._costs, held, wanted, *costs)
         self.holdings.trade(held, wanted)
         self.bonds.trade(year, wanted[-2])
+
+    def net_purchases(self) -> Floats:
+        """In the year's trading."""
+        result: Floats = (self._wanted - self._held)[:-1].sum(axis=0)
+        return result

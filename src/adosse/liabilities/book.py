@@ -11,6 +11,7 @@ from adosse.liabilities.annuity_groups import AnnuityGroups, MergedAnnuities
 from adosse.liabilities.contracts import Expenses, Liabilities, Premiums, UnitFund
 from adosse.liabilities.lapses import DynamicLapses, ExpectedRate
 from adosse.liabilities.savings_groups import Groups, MergedSavings
+from adosse.liabilities.scheme.book import SchemeBook
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,10 +30,11 @@ class Book:
     capitalisation_reserve: float
     liquidity_provision: float
     losses_carried_forward: float
+    scheme: SchemeBook | None
 
     @property
     def groups(self) -> int:
-        return len(self.euros) + len(self.units) + len(self.annuities)
+        return len(self.euros) + len(self.units) + len(self.annuities) + (self.scheme is not None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +82,11 @@ class MergedLiabilities:
             capitalisation_reserve=liabilities.capitalisation_reserve,
             liquidity_provision=liabilities.liquidity_provision,
             losses_carried_forward=liabilities.losses_carried_forward,
+            scheme=None
+            if liabilities.scheme is None
+            else SchemeBook.of(
+                liabilities.stressed_scheme(), liabilities.points.horizon, premiums >= Premiums.FREE
+            ),
         )
 
     def by_line(self, first_year: GroupStates) -> tuple[tuple[Floats, Floats, Floats], Floats]:
@@ -97,7 +104,9 @@ class MergedLiabilities:
         return (np.array(reserves), left * staying, gap), self._annuities.by_line(first_year.revaluation)
 
     def line_values(self, sums: GroupValues, scenarios: int) -> Floats:
-        """The best estimate of each model point, then of each annuity."""
+        """The best estimate of each model point, then of each annuity; or else that of the scheme."""
+        if self.book.scheme:
+            return np.array([sums.unshared / scenarios])
         points, deflator = self._liabilities.points, sums.first_deflator / scenarios
         savings = self._euros.line_values(sums.euros / scenarios, deflator)
         savings += self._units.line_values(sums.units / scenarios, deflator)

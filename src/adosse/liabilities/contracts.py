@@ -9,6 +9,7 @@ import numpy as np
 from adosse.arrays import Flags, Floats, Frozen, Ints, Texts
 from adosse.liabilities.lapses import DynamicLapses, ExpectedRate
 from adosse.liabilities.mortality import Lives
+from adosse.liabilities.scheme.state import Scheme
 
 VINTAGES = 8  # years within which the profit-sharing reserve must reach policyholders (A132-16)
 
@@ -112,7 +113,7 @@ class Expenses:
 
 @dataclass(frozen=True, eq=False)
 class Stress(Frozen):
-    """Changes to the assumptions of each line: the model points, then the annuities."""
+    """Changes to the assumptions of each line: the model points, then the annuities, then any scheme."""
 
     death_factor: Floats
     extra_deaths: Floats  # added to the death rate of the first year
@@ -148,10 +149,29 @@ class Liabilities(Frozen):
     capitalisation_reserve: float
     liquidity_provision: float
     losses_carried_forward: float = 0.0  # in the legal profit-sharing account
+    scheme: Scheme | None = None  # a fund that has one has no other contract
 
     @property
     def lines(self) -> int:
-        return len(self.points.ids) + len(self.annuities.ids)
+        return len(self.points.ids) + len(self.annuities.ids) + (self.scheme is not None)
+
+    def stressed_scheme(self, years: int | None = None) -> Scheme:
+        """Under its line's stress, for so many `years` or for all."""
+        scheme, stress = self.scheme, self.stress
+        assert scheme
+        deaths, extra, lapses, mass = (
+            float(each[-1])
+            for each in (
+                stress.death_factor,
+                stress.extra_deaths,
+                stress.lapse_factor,
+                stress.immediate_lapses,
+            )
+        )
+        if (deaths, extra, lapses, mass) == (1, 0, 1, 0):
+            return scheme
+        scheme = scheme.changed(years, death_factor=deaths, transfer_factor=lapses)
+        return scheme.changed(1, extra_deaths=extra, mass_transfers=mass)
 
     def unit_reserves(self) -> Floats:
         """By model point."""

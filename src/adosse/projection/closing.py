@@ -26,7 +26,7 @@ class FirstYear:
         self._fund, self._policy, self._curve = fund, policy, scenarios.curve
         self._liabilities = MergedLiabilities(fund.liabilities, policy.premiums)
         merged = MergedFund.of(fund, policy, self._liabilities.book, scenarios.curve, scenarios)
-        terms = merged.terms(fund.liabilities.points.horizon)[: scenarios.horizon]
+        terms = merged.first_terms(scenarios.horizon)
         (block,) = scenarios.blocks(
             range(len(scenarios.batch_sizes)), int(scenarios.batch_sizes.sum()), terms
         )
@@ -68,7 +68,10 @@ class FirstYear:
         owed, state, costs = self._fund.liabilities, self._state, self._fund.liabilities.expenses
         savers, revaluation = self._liabilities.by_line(state.policyholders.closing(s))
         vintages, debit = state.crediting.closing(s)
-        prices = float(self._year.price_level[s]) if costs.indexed else 1.0
+        prices, scheme = float(self._year.price_level[s]) if costs.indexed else 1.0, None
+        if state.scheme:
+            scheme, (balances, bought) = owed.stressed_scheme(1), state.scheme.closing(s)
+            scheme = replace(scheme, balances=balances, bought=(*scheme.bought, bought))
         return replace(
             owed,
             points=savers_a_year_on(owed.points, self._policy.premiums, *savers),
@@ -80,6 +83,7 @@ class FirstYear:
             losses_carried_forward=debit,
             capitalisation_reserve=float(state.ledger.capitalisation_reserve[s]),
             liquidity_provision=float(state.ledger.liquidity_provision[s]),
+            scheme=scheme,
         )
 
     def closing(self, s: int, curve: Curve) -> Fund:

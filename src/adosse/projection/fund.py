@@ -23,7 +23,26 @@ class Fund:
     @property
     def euro_reserves(self) -> float:
         owed = self.liabilities
+        if owed.scheme:
+            return owed.scheme.balances.total
         return float(owed.points.reserve.sum() + annuity_reserves(owed.annuities).sum())
+
+    def scheme_assets(self, curve: Curve) -> float:
+        """The PTS with its unrealised gains."""
+        assert self.liabilities.scheme
+        balances, gains = (
+            self.liabilities.scheme.balances,
+            self.market_value(curve) - self.assets.book_value(),
+        )
+        return balances.provision + balances.share_of_gains * gains
+
+    def margin_base(self, curve: Curve) -> float:
+        """The provisions in euros on which the Solvency I and FRPS margin is struck."""
+        scheme = self.liabilities.scheme
+        if scheme is None:
+            return self.euro_reserves
+        held = self.scheme_assets(curve) + scheme.balances.top_up + scheme.balances.reversal
+        return min(held, scheme.liability(curve))
 
     @property
     def opening_own_funds(self) -> float:

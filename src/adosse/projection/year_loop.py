@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adosse.accounts.ledger import Ledger
+from adosse.accounts.ledger import Ledger, Value
 from adosse.accounts.rules import AccountingRules
 from adosse.arrays import Floats
 from adosse.assets.inventory import BONDS, CASH
@@ -14,6 +14,7 @@ from adosse.liabilities.book import Book, GroupValues, MergedLiabilities
 from adosse.liabilities.crediting import Crediting
 from adosse.liabilities.lapses import TME_TERMS
 from adosse.liabilities.policyholders import Policyholders
+from adosse.liabilities.scheme.accounts import SchemeAccounts
 from adosse.market.curve import Curve
 from adosse.models.rates import LONG_TERM
 from adosse.projection.fund import Fund, Policy
@@ -52,7 +53,12 @@ class MergedFund:
         least = (
             TME_TERMS[-1] if self.book.dynamic_lapses.switching else LONG_TERM if len(self.book.units) else 1
         )
-        return [max(least, term) for term in self.assets.terms(horizon)]
+        last = self.book.scheme.last if self.book.scheme else 0
+        return [max(least, term, last - t) for t, term in enumerate(self.assets.terms(horizon), start=1)]
+
+    def first_terms(self, years: int) -> list[int]:
+        """The same for a projection that stops before the horizon."""
+        return self.terms(len(self.book.euros.floor))[:years]
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +86,8 @@ class Projecting:
         book, assets, self._fund, self.block = fund.book, fund.assets, fund, block
         used = {
             "unit_": book.units,
-            "annuity_": book.annuities,
+            "annuity_": book.annuities or book.scheme,
+            "scheme_": book.scheme,
             "hedge_": assets.hedges,
             "duration_": assets.policy.duration,
         }
@@ -90,11 +97,32 @@ class Projecting:
         self.portfolio = Portfolio(assets, block, self.ledger)
         self.policyholders = Policyholders(book, fund.unit_rows, block, self.ledger)
         self.crediting = Crediting(self.policyholders, fund.policy.crediting, block, self.ledger)
+        self.scheme = SchemeAccounts(book.scheme, book.expenses, block, self.ledger) if book.scheme else None
         self._own = BoundRules(fund.policy.rules, block.index_names, self.ledger)
         self.ledger.start(fund.own_funds)
 
     def run(self, year: Year) -> None:
         """The ledger must record the year before the next one."""
+        if self.scheme:
+            self._run_scheme(self.scheme, year)
+        else:
+            self._run_contracts(year)
+        self.ledger.strike_result(self._fund.policy.dividend_share)
+
+    def _run_scheme(self, scheme: SchemeAccounts, year: Year) -> None:
+        portfolio, fund = self.portfolio, self._fund
+        scheme.open_year(year)
+        self.ledger.fix_policyholder_share()
+        portfolio.earn(year, fund.book.expenses.on_assets)
+        scheme.pay_benefits(year)
+        if fund.assets.policy.duration:
+            scheme.measure_duration(year)
+        portfolio.trade(year, self._own.weights)
+        portfolio.holdings.provide_for_losses()
+        scheme.credit(year)
+        scheme.decide(year)
+
+    def _run_contracts(self, year: Year) -> None:
         ledger, portfolio, policyholders, crediting = (
             self.ledger,
             self.portfolio,
@@ -115,7 +143,14 @@ class Projecting:
         crediting.reach_for_target(year, realise_gains, own.target)
         policyholders.pay_benefits(year)
         crediting.meet_legal_minimum()
-        ledger.strike_result(fund.policy.dividend_share)
+
+    def pay_at_horizon(self) -> GroupValues:
+        last = self.block.years[-1]
+        if self.scheme is None:
+            return self.policyholders.pay_at_horizon(last)
+        self.scheme.pay_at_horizon(last)
+        none, whole = np.zeros(0), float(self.ledger.values[Value.BEST_ESTIMATE].sum())
+        return GroupValues(none, none, none, whole, 0.0)
 
     def run_and_record(self, years: Iterable[Year]) -> None:
         for year in years:
@@ -128,7 +163,7 @@ def project_block(fund: MergedFund, block: Block) -> tuple[Floats, Totals]:
     state = Projecting(fund, block)
     state.run_and_record(block.years)
     ledger, last = state.ledger, block.years[-1]
-    groups = state.policyholders.pay_at_horizon(last)
+    groups = state.pay_at_horizon()
     return ledger.values, Totals(
         lines=np.array([ledger.sums.T, ledger.deflated_sums.T]),
         payouts=np.array([ledger.payouts.sum(axis=1), ledger.payouts @ last.deflator]),

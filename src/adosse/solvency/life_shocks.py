@@ -22,7 +22,8 @@ def expense_shock(managed: ManagedFund, rules: LifeRules) -> Fund | None:
     owed, factor = managed.fund.liabilities, 1 + rules.expense
     costs = owed.expenses
     per_policy = owed.points.expense_per_policy.any() or owed.annuities.expense_per_policy.any()
-    if not (per_policy or costs.on_benefits or costs.on_assets or costs.on_premiums):
+    per_member = owed.scheme and owed.scheme.terms.expense_per_member
+    if not (per_policy or per_member or costs.on_benefits or costs.on_assets or costs.on_premiums):
         return None
     higher = replace(costs.times(factor), inflation=costs.inflation + rules.expense_inflation)
     return _with(managed.fund, replace(owed, expenses=higher))
@@ -54,6 +55,9 @@ def policy_shocks(managed: ManagedFund, rules: LifeRules) -> dict[str, tuple[Fla
     mass = np.where(
         np.append(managed.institutional, pensions), rules.lapse_mass_institutional, rules.lapse_mass
     )
+    if scheme := fund.liabilities.scheme:  # it is one line, whose lapses are its transfers
+        everyone, mass = np.array([scheme.source.follows_mortality]), np.array([rules.lapse_mass])
+        savers = in_force = np.array([scheme.source.transfer_rate > 0])
     shocks: dict[str, tuple[Flags, str, Floats | float, float]] = {
         "mortality": (everyone, "death_factor", 1 + rules.mortality, 1.0),
         "longevity": (everyone, "death_factor", 1 - rules.longevity, 1.0),

@@ -49,5 +49,7 @@ class Move:
             points=replace(owed.points, lives=_scaled(owed.points.lives, self.mortality), lapse_grids=grids),
             annuities=replace(owed.annuities, lives=_scaled(owed.annuities.lives, self.mortality)),
             expenses=owed.expenses.times(1 + self.expenses),
+            scheme=owed.scheme
+            and owed.scheme.changed(death_factor=1 + self.mortality, transfer_factor=1 + self.lapses),
         )
         return replace(fund, assets=replace(fund.assets, bonds=bonds), liabilities=owed)

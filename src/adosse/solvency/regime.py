@@ -224,6 +224,19 @@ class MarginRules(_Sourced):
     subordinated: Share
 
 
+class PensionFundRules(_Sourced):
+    guarantee_share: Share
+    guarantee_floor: float
+    years: int
+    longest_bond: int
+    holdings_premium: Share
+    rate_fall: Share
+    least_rate_fall: Share
+    rate_limits: tuple[Rate, Rate]
+    yield_fall: Share
+    mortality_fall: Share
+
+
 class Correlation(_Sourced):
     risks: tuple[str, ...]
     matrix: tuple[tuple[Rate, ...], ...]
@@ -278,4 +291,5 @@ class Regime(_Figures):
     mcr: MinimumRules
     tiers: TierRules
     solvency_1: MarginRules
+    frps: PensionFundRules
     correlations: Correlations

@@ -112,4 +112,6 @@ class SolvencyTerms:
     surplus_funds: SurplusFunds = field(default_factory=SurplusFunds)
     justified_tax_asset: float = 0.0
     future_profits: float = 0.0  # taxable, and shown to remain after the SCR's loss
+    frps: bool = False  # whether a valuation gives the figures of a pension fund too
+    tme: float | None = None
     spreads: Spreads = field(default_factory=Spreads)

@@ -35,6 +35,8 @@ def _advance_fund(
     )
     stress = replace(owed.stress, lapse_factor=np.full(owed.lines, year.lapses))
     owed = replace(owed, points=points, stress=stress, expenses=owed.expenses.times(1 + year.expense_drift))
+    if owed.scheme:
+        owed = replace(owed, scheme=owed.scheme.changed(1, contribution_factor=year.premiums))
     first = FirstYear(
         replace(managed.fund, liabilities=owed), replace(managed.policy, premiums=Premiums.NEW_BUSINESS), path
     )
@@ -42,6 +44,9 @@ def _advance_fund(
     points = replace(
         fund.liabilities.points, scheduled_premium=usual.scheduled_premium, base_premium=usual.base_premium
     )
+    if cushion := managed.policy.investment.cushion:
+        investment = replace(managed.policy.investment, cushion=cushion.a_year_on())
+        managed = replace(managed, policy=replace(managed.policy, investment=investment))
     return managed.holding(replace(fund, liabilities=replace(fund.liabilities, points=points))), first.lines
 
 

@@ -4,12 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
+from typing import Any
 
 from adosse.accounts.lines import Lines
 from adosse.analyses.appraisal import Appraisal, Valuer, shared_draws, side_by_side
 from adosse.analyses.orsa.advance import advance
 from adosse.analyses.playbook import Plan, Variant
 from adosse.analyses.study import Study
+from adosse.analyses.valuation.margin import margin
+from adosse.analyses.valuation.schemes import position
 from adosse.errors import InputError, Problem
 from adosse.projection.workers import Workers
 from adosse.simulation.generated import GeneratedScenarios
@@ -21,20 +24,42 @@ class YearEnd:
     appraisal: Appraisal
     lines: Lines | None  # of the year that ends, at its dates 0 and 1
 
+    others: dict[str, float | None]  # the figures that need no scenario
+
+    @classmethod
+    def of(cls, state: Study, valuer: Valuer, lines: Lines | None) -> "YearEnd":
+        curve = state.curves.valuation
+        schemes = [position(each.fund, curve) for each in state.funds if each.fund.liabilities.scheme]
+        others = {
+            "solvency_1_cover": margin(state.funds, state.terms, curve, state.regime.solvency_1)["cover"]
+        }
+        others |= {
+            name: schemes[0][name] if len(schemes) == 1 else None for name in ("coverage", "service_value")
+        }
+        return cls(state.valuation_date, valuer.appraise(state), lines, others)
+
     @property
     def result(self) -> float | None:
         return None if self.lines is None else float(self.lines.result[1])
 
     @property
     def rate_served(self) -> float | None:
-        """Net of loadings, on the reserves in euros once the year's first flows are in."""
+        """Net of loadings. A scheme alone serves the change in the value of its point."""
         lines = self.lines
         if lines is None:
             return None
-        reserves = (
-            lines.reserves[0] + lines.premiums[1] - lines.acquisition_loadings[1] - lines.annuity_advances[1]
-        )
+        if (
+            self.others["service_value"]
+            and lines.reserves[0]
+            == lines.scheme_provision[0] + lines.scheme_top_up[0] + lines.scheme_reversal[0]
+        ):
+            return float(lines.scheme_point_value[1] / lines.scheme_point_value[0] - 1)
+        reserves = lines.credited_on(lines.reserves[0])[1]
         return float(lines.net_interest[1] / reserves) if reserves > 0 else None
+
+    def row(self, base: "YearEnd") -> dict[str, Any]:
+        own = {"result": self.result, "rate_served": self.rate_served} | self.others
+        return {"date": self.day.isoformat(), **self.appraisal.row(base.appraisal), **own}
 
 
 Journey = dict[str, list[YearEnd]]  # by plan, from year 0
@@ -57,24 +82,31 @@ def _follow(
             )
         )
     valuer = Valuer(own, workers, like)
-    journey: Journey = {"": [YearEnd(own.valuation_date, valuer.appraise(own), None)]} if opening else {}
+    journey: Journey = {"": [YearEnd.of(own, valuer, None)]} if opening else {}
     for plan in plans:
         state, journey[plan.name] = own, []
         for year in plan.years:
             state, lines = advance(state, year)
-            journey[plan.name].append(YearEnd(state.valuation_date, valuer.appraise(state), lines))
+            journey[plan.name].append(YearEnd.of(state, valuer, lines))
     return journey
 
 
 def journeys(study: Study, variants: Sequence[Variant], workers: Workers, stage: str) -> list[Journey]:
+    return journeys_of(study, [(study, variant) for variant in variants], workers, stage)
+
+
+def journeys_of(
+    study: Study, starts: Sequence[tuple[Study, Variant]], workers: Workers, stage: str
+) -> list[Journey]:
+    """Each start is a copy of the study, and a variant of it."""
     plans, like = study.playbook.plans, shared_draws(study)
     tasks = [
-        partial(_follow, study, variant, like, [plan], plan is plans[0])
-        for variant in variants
+        partial(_follow, own, variant, like, [plan], plan is plans[0])
+        for own, variant in starts
         for plan in plans
     ]
     parts, found = iter(side_by_side(study, workers, stage, tasks, len(plans[0].years))), []
-    for _ in variants:
+    for _ in starts:
         own = {name: years for _ in plans for name, years in next(parts).items()}
         found.append({plan.name: own[""] + own[plan.name] for plan in plans})
     return found

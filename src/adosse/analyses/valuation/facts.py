@@ -6,6 +6,7 @@ import numpy as np
 
 from adosse.accounts.ledger import Payout
 from adosse.analyses.valuation.basis import Basis
+from adosse.analyses.valuation.margin import statutory_net_assets
 from adosse.analyses.valuation.run_off import run_off
 from adosse.analyses.valuation.runs import Runs
 from adosse.arrays import Floats
@@ -40,17 +41,6 @@ def _capital_at_risk(managed: ManagedFund, base: Projection) -> float:
     points = managed.fund.liabilities.points
     excess = points.reserve + points.unit_reserve - base.line_values[: len(points.ids)]
     return float(np.maximum(excess, 0.0) @ (points.entry_year == 0))
-
-
-def statutory_net_assets(funds: tuple[ManagedFund, ...], terms: SolvencyTerms) -> float:
-    """With the capitalisation reserve, and after subordinated debt."""
-    each = (
-        managed.fund.opening_own_funds
-        + managed.fund.liabilities.capitalisation_reserve
-        + managed.other_assets()
-        for managed in funds
-    )
-    return sum(each) - sum(terms.subordinated)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,13 +2,15 @@
 
 from typing import Any
 
+from adosse.analyses.valuation import margin as on_book_values
+from adosse.analyses.valuation import schemes
 from adosse.analyses.valuation.balance import Balance
 from adosse.analyses.valuation.figures import Figures
 from adosse.analyses.valuation.statements import liability_duration
 from adosse.projection.runner import Projection
 from adosse.solvency.modules import MODULES, SHOCKS_OF, risk_of
 from adosse.solvency.own_funds import Tiers
-from adosse.solvency.requirements import Minimum, solvency_1
+from adosse.solvency.requirements import Minimum
 
 _ESTIMATED = ("discretionary_benefits", "best_estimate_unit_linked", "surplus_funds", "risk_margin")
 _DERIVED = ("technical_provisions", "deferred_tax", "excess_of_assets", "own_funds")
@@ -105,28 +107,10 @@ def own_funds(figures: Figures) -> dict[str, Any]:
 
 
 def margin(figures: Figures) -> dict[str, Any]:
-    """Solvency I."""
-    funds, assets, assessment = (
-        [managed.fund for managed in figures.basis.funds],
-        _assets(figures),
-        figures.assessment,
+    basis = figures.basis
+    return on_book_values.margin(
+        basis.funds, figures.assessment.terms, basis.curves.valuation, basis.regime.solvency_1
     )
-    gains = (
-        assets["bonds"]
-        + assets["holdings"]
-        + assets["hedges"]
-        + assets["cash"]
-        - sum(fund.assets.book_value() for fund in funds)
-    )
-    net_assets = assessment.facts.statutory_net_assets - assessment.terms.foreseeable_dividends
-    euros, debt = sum(fund.euro_reserves for fund in funds), sum(assessment.terms.subordinated)
-    found = solvency_1(euros, assets["units"], net_assets, debt, gains, figures.basis.regime.solvency_1)
-    return found._asdict() | {
-        "cover": found.available / found.required if found.required else None,
-        "cover_with_gains": (found.available + found.unrealised_gains) / found.required
-        if found.required
-        else None,
-    }
 
 
 def funds(figures: Figures) -> dict[str, Any]:
@@ -155,4 +139,5 @@ def under_regime(figures: Figures, deterministic: Balance) -> dict[str, Any]:
         "scr": scr(figures),
         "own_funds": own_funds(figures),
         "funds": funds(figures),
+        "schemes": schemes.positions(figures),
     }

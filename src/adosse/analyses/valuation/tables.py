@@ -38,14 +38,19 @@ def _contracts(figures: Figures, number: int) -> tuple[pd.DataFrame, pd.DataFram
     managed, runs = figures.basis.funds[number], figures.runs
     points, annuities = managed.fund.liabilities.points, managed.fund.liabilities.annuities
     kinds = np.append(np.where(points.entry_year > 0, 1, 0), np.full(len(annuities.ids), 2))
+    ids, policies = np.append(points.ids, annuities.ids), np.append(points.policies, annuities.policies)
+    reserves = np.append(points.reserve, annuity_reserves(annuities))
+    if scheme := managed.fund.liabilities.scheme:
+        ids, kinds = np.array(["scheme"], object), np.array([3])
+        policies, reserves = scheme.flows.members[:1], np.array([scheme.balances.total])
     frame = pd.DataFrame(
         {
-            "id": _texts(np.append(points.ids, annuities.ids)),
+            "id": _texts(ids),
             "fund": managed.name,
-            "kind": _texts(np.array(["savings", "new_business", "annuity"], dtype=object)[kinds]),
-            "policies": np.append(points.policies, annuities.policies),
-            "reserve": np.append(points.reserve, annuity_reserves(annuities)),
-            "unit_reserve": np.pad(points.unit_reserve, (0, len(annuities.ids))),
+            "kind": _texts(np.array(["savings", "new_business", "annuity", "scheme"], dtype=object)[kinds]),
+            "policies": policies,
+            "reserve": reserves,
+            "unit_reserve": np.pad(points.unit_reserve, (0, len(ids) - len(points.ids))),
             "best_estimate": runs.base[number].projection.line_values,
             **{f"hurt_by_{shock}": lines[number] for shock, lines in runs.hurt.items()},
         }

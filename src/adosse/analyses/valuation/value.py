@@ -13,10 +13,12 @@ from adosse.analyses.study import Study
 from adosse.analyses.valuation import summary, tables
 from adosse.analyses.valuation.balance import Balance
 from adosse.analyses.valuation.figures import Figures, estimate
+from adosse.analyses.valuation.frps import frps
 from adosse.analyses.valuation.merging import merging
 from adosse.analyses.valuation.notices import notices
 from adosse.analyses.valuation.projector import Projector, signature
 from adosse.analyses.valuation.regime_change import split_by_cause
+from adosse.analyses.valuation.schemes import scheme_tables
 from adosse.analyses.valuation.templates import templates
 from adosse.analyses.valuation.validation import check_valuable, verdicts
 from adosse.market.curve import Curve
@@ -77,6 +79,9 @@ def value(study: Study, workers: Workers, scr: bool = True, also: Regime | None 
     figures, deterministic, certain = under(study.regime)
     sections, warnings = summary.under_regime(figures, certain), [*study.warnings, *notices(study, figures)]
     found = tables.tables(figures, deterministic, sections["scr"], martingales) | templates(figures)
+    found |= scheme_tables(figures)
+    if pension_fund := frps(study):
+        found["frps_stress_tests"] = pd.DataFrame(pension_fund["stress_tests"])
     second = None
     if also is not None:
         other, _, balance = under(also)
@@ -94,6 +99,7 @@ def value(study: Study, workers: Workers, scr: bool = True, also: Regime | None 
         "scenarios": scenario_set.describe(study, scenarios) | {"refitted": _refitted(figures, projector)},
         **sections,
         "solvency_1": summary.margin(figures),
+        "frps": pension_fund,
         "also": second,
         "durations": summary.durations(figures),
         "engine": {"projections": len(projector.done), **merging(study, figures, workers)},

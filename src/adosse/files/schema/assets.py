@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from adosse.files.fields import (
+    Amount,
     Flag,
     Name,
     Section,
@@ -22,6 +23,7 @@ from adosse.files.layouts.common import RATING_WORDS
 from adosse.files.tables.source import TableSource
 
 Rating = Annotated[str, word(RATING_WORDS)]
+CppiRate = Annotated[float, rate(-0.1, 0.5, 0.2)]
 Maturity = Annotated[int, whole(1, 50)]
 
 
@@ -72,14 +74,31 @@ class DurationGap(Section):
         return self
 
 
+class Cppi(Section):
+    multiple: Annotated[float, number(0, 100)]
+    share_of_liabilities: Annotated[float, rate(0, 10, 2)] = 0.0
+    guarantee: Amount = 0.0
+    years: Annotated[int, whole(0, 100)] = 0
+    rate: CppiRate = 0.0
+    most: Share = 1.0
+
+    @model_validator(mode="after")
+    def _has_a_floor(self) -> Self:
+        if not (self.share_of_liabilities or self.guarantee) or bool(self.guarantee) != bool(self.years):
+            raise ValueError("the floor is not clear. Give share_of_liabilities, or guarantee and years.")
+        return self
+
+
 class Policy(Section):
     allocation: Weights
     bands: dict[str, tuple[Share, Share]] = Field(default_factory=dict)
-    rebalancing: Literal["trade", "cash_flow"] = "trade"
+    rebalancing: Literal["trade", "cash_flow", "hold"] = "trade"
+    cppi: Cppi | None = None
     sell_bonds: Flag = True
     trading_costs: dict[str, Annotated[float, rate(0, 0.2, 0.1)]] = Field(default_factory=dict)
     reinvestment_maturity: Maturity | None = None
     reinvestment: tuple[Purchase, ...] = ()
+    reinvestment_ladder: Annotated[int, whole(0, 20)] = 0
     max_sales: Share | None = None
     duration_gap: DurationGap | None = None
     gain_harvest: Share = 0.0
@@ -96,6 +115,15 @@ class Policy(Section):
             adding_up_to_one({str(place): part.share for place, part in enumerate(self.reinvestment)})
         if self.reinvestment and self.reinvestment_maturity:
             raise ValueError("both reinvestment and reinvestment_maturity are given. Keep one.")
+        if self.bands and (self.cppi or self.rebalancing == "hold"):
+            raise ValueError("bands are for a fixed mix. Remove them.")
+        if self.cppi and self.rebalancing == "hold":
+            raise ValueError("cppi must trade. Remove it, or rebalancing.")
+        safe = self.allocation.get("bonds", 0.0) + self.allocation.get("cash", 0.0)
+        if self.cppi and not 0 < safe < 1 - 1e-9:
+            raise ValueError(
+                "cppi takes its proportions from allocation. Give weight to holdings, and to bonds or cash."
+            )
         for name, (low, high) in self.bands.items():
             if not low <= self.allocation.get(name, 0.0) <= high:
                 raise ValueError(f"the target weight of {name} is outside its band. Move one of them.")

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from adosse.files.fields import Amount, Name, Section, Share, one_of, rate
+from adosse.files.fields import Amount, Flag, Name, Section, Share, one_of, rate
 from adosse.solvency.modules import MODULES
 
 Spread = Annotated[float, rate(-0.05, 0.2, 0.05)]
@@ -62,4 +62,6 @@ class Solvency(Section):
     subordinated: Subordinated = Subordinated()
     surplus_funds: SurplusFunds = SurplusFunds()
     deferred_tax: DeferredTax = DeferredTax()
+    frps: Flag | None = None
+    tme: Annotated[float, rate(-0.05, 0.3, 0.15)] | None = None
     volatility_adjustment: VolatilityAdjustment = VolatilityAdjustment()

@@ -2,9 +2,10 @@
 
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, StringConstraints, field_validator
+from pydantic import BeforeValidator, Field, StringConstraints, field_validator, model_validator
 
 from adosse.files.fields import Date, Flag, Name, Section, Share, listed, whole
+from adosse.files.schema.allocation import Allocate
 from adosse.files.schema.assets import Assets, Policy
 from adosse.files.schema.calibration import Calibration
 from adosse.files.schema.curve import CurveSettings
@@ -14,6 +15,7 @@ from adosse.files.schema.liabilities import Annuity, Contract, Expenses, Lapses,
 from adosse.files.schema.playbook import Compare, Optimise, Orsa, Stress
 from adosse.files.schema.risk import Nested, PremiumKinds, Risk
 from adosse.files.schema.scenarios import Scenarios
+from adosse.files.schema.scheme import Scheme
 from adosse.files.schema.solvency import Solvency
 from adosse.version import STUDY_FORMAT
 
@@ -38,7 +40,13 @@ class FundFile(Section):
     policy: Policy
     accounting: Accounting = Accounting()
     hedges: dict[str, Hedge] = Field(default_factory=dict)
+    scheme: Scheme | None = None
     ring_fenced: Flag = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _scheme_needs_less(cls, given: Any) -> Any:
+        return {"liabilities": {}, "lapses": {"expected_rate": {}}} | given if "scheme" in given else given
 
 
 class Value(Section):
@@ -67,6 +75,7 @@ class StudyFile(Section):
     optimise: Optimise = Optimise()
     risk: Risk = Risk()
     nested: Nested = Nested()
+    allocate: Allocate = Allocate()
     cva: Cva | None = None
 
     @field_validator("format")

@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 
+from adosse.arrays import Floats
 from adosse.errors import Problems
 from adosse.files.schema.study import FundFile
 from adosse.files.study.inputs import Inputs
@@ -13,6 +14,7 @@ from adosse.files.study.savings import term_of, years_since
 from adosse.files.tables.table import Table
 from adosse.liabilities.contracts import AnnuityPoints
 from adosse.liabilities.lapses import OLDEST_AGE
+from adosse.liabilities.mortality import Lives
 
 _RESERVING = "liabilities.reserving_mortality"
 
@@ -47,14 +49,13 @@ def _couples(table: Table, inputs: Inputs, today: date, problems: Problems) -> l
     ]
 
 
-def build_annuities(settings: FundFile, inputs: Inputs, today: date, horizon: int) -> AnnuityPoints:
-    table, problems, defaults = inputs.table("liabilities.annuities"), Problems(), settings.annuity
-    names = ("technical_rate", "profit_share", "management_loading", "payment_loading")
-    rates = {name: term_of(table, name, defaults, True, problems) for name in names}
-    frequency, early = (
-        term_of(table, name, defaults, True, problems) for name in ("frequency", "in_advance")
-    )
+def lives_of_couples(
+    table: Table, inputs: Inputs, today: date, horizon: int, problems: Problems, whole_ages: bool = False
+) -> tuple[Lives, Lives]:
+    """As they are expected, then under the tables of reserves and prices."""
     couples = _couples(table, inputs, today, problems)
+    if whole_ages:
+        couples = [replace(people, ages=np.floor(people.ages + 0.5)) for people in couples]
     years = max(horizon, OLDEST_AGE - int(min(people.ages.min(initial=OLDEST_AGE) for people in couples))) + 1
     reserving = inputs.mortality.get(_RESERVING)
     expected = inputs.mortality.get("liabilities.annuity_mortality") or reserving
@@ -62,19 +63,34 @@ def build_annuities(settings: FundFile, inputs: Inputs, today: date, horizon: in
         expected = inputs.mortality[_RESERVING + " by default"] = legal_annuity_tables()
     lives = build_lives(couples, expected, inputs, today, years)
     unnamed = [replace(people, named=np.full(len(table), -1)) for people in couples]
+    return lives, build_lives(unnamed, reserving, inputs, today, years) if reserving else lives
+
+
+def advance_of(frequency: Floats | float, in_advance: Floats | bool) -> Floats:
+    """Woolhouse's rule: m payments a year are worth this share at its start, and the rest at its end."""
+    return np.asarray((frequency - 1) / (2 * frequency) + in_advance / frequency)
+
+
+def build_annuities(settings: FundFile, inputs: Inputs, today: date, horizon: int) -> AnnuityPoints:
+    table, problems, defaults = inputs.table("liabilities.annuities"), Problems(), settings.annuity
+    names = ("technical_rate", "profit_share", "management_loading", "payment_loading")
+    rates = {name: term_of(table, name, defaults, True, problems) for name in names}
+    frequency, early = (
+        term_of(table, name, defaults, True, problems) for name in ("frequency", "in_advance")
+    )
+    lives, reserving_lives = lives_of_couples(table, inputs, today, horizon, problems)
     per_annuity = settings.expenses.per_annuity
     return AnnuityPoints(
         ids=table.ids(),
         policies=table.number("policies"),
         annuity=table.number("annuity"),
         deferral=np.maximum(table.years("deferral", today, 0.0), 0.0),
-        # Woolhouse's rule: m payments a year are worth this share at its start, and the rest at its end.
-        advance=(frequency - 1) / (2 * frequency) + early / frequency,
+        advance=advance_of(frequency, early),
         reversion=table.number("reversion", 0.0),
         expense_per_policy=table.number(
             "expense_per_policy", settings.expenses.per_policy if per_annuity is None else per_annuity
         ),
         lives=lives,
-        reserving_lives=build_lives(unnamed, reserving, inputs, today, years) if reserving else lives,
+        reserving_lives=reserving_lives,
         **rates,
     )

@@ -13,7 +13,9 @@ from adosse.assets.inventory import (
     Holdings,
     InvestmentPolicy,
     Purchase,
+    laddered,
 )
+from adosse.assets.strategies import Cushion
 from adosse.errors import InputError, Problem, Problems, suggest
 from adosse.files.schema.study import FundFile
 from adosse.files.study.classes import class_names
@@ -117,7 +119,10 @@ def build_investment_policy(settings: FundFile, classes: dict[str, AssetClass]) 
         weights={
             name: weight for name, weight in given.allocation.items() if name in (*classes, BONDS, CASH)
         },
-        purchases=tuple(purchases) or (Purchase(given.reinvestment_maturity or _DEFAULT_MATURITY),),
+        purchases=laddered(
+            purchases or [Purchase(given.reinvestment_maturity or _DEFAULT_MATURITY)],
+            given.reinvestment_ladder,
+        ),
         bands=given.bands,
         trading_costs=given.trading_costs,
         by_cash_flow=given.rebalancing == "cash_flow",
@@ -126,4 +131,6 @@ def build_investment_policy(settings: FundFile, classes: dict[str, AssetClass]) 
         gain_threshold=math.inf if given.gain_threshold is None else given.gain_threshold,
         max_sales=given.max_sales,
         duration=DurationControl(**dict(given.duration_gap)) if given.duration_gap else None,
+        holds=given.rebalancing == "hold",
+        cushion=Cushion(**dict(given.cppi)) if given.cppi else None,
     )

@@ -1,6 +1,6 @@
 """One fund, from its validated keys and its tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from adosse.files.study.hedges import with_hedges
 from adosse.files.study.inputs import Inputs
 from adosse.files.study.layers import Layers
 from adosse.files.study.savings import build_model_points, savings_tables
+from adosse.files.study.scheme import build_scheme
 from adosse.liabilities.contracts import CreditingPolicy, Expenses, Liabilities, Premiums, Stress, UnitFund
 from adosse.liabilities.lapses import DYNAMIC_LAWS, ExpectedRate
 from adosse.market.curve import Curve
@@ -54,10 +55,10 @@ class FundBuilder:
         impaired = self.inputs.table("assets.holdings").number("impairment", 0.0).any()
         faults = [
             (
-                not (saves or given.annuities),
+                not (saves or given.annuities or settings.scheme),
                 "liabilities.model_points",
                 "the fund has no contracts",
-                "Name model points or annuities.",
+                "Name model points, annuities or a scheme.",
             ),
             (
                 saves and settings.lapses.dynamic is None,
@@ -187,9 +188,19 @@ class FundBuilder:
             assets = problems.attempt(lambda: self._assets(classes, curve, economy))
         if inputs.has_all("liabilities", "lapses", "new_business"):
             liabilities = problems.attempt(self._liabilities)
-        if len(problems) > count or not (curve and assets and liabilities) or parties is None:
+        rules = AccountingRules(**dict(settings.accounting))
+        if settings.scheme and assets and liabilities and inputs.has_all("scheme"):
+            scheme = problems.attempt(lambda: build_scheme(settings, self.study, inputs, assets, self.layers))
+            liabilities = replace(liabilities, scheme=scheme, stress=Stress.none(1))
+            rules = replace(rules, liquidity_provision=False, capitalisation_reserve_net_of_tax=False)
+        if (
+            len(problems) > count
+            or not inputs.has_all("scheme")
+            or not (curve and assets and liabilities)
+            or parties is None
+        ):
             return None
-        fund = Fund(assets, liabilities, AccountingRules(**dict(settings.accounting)))
+        fund = Fund(assets, liabilities, rules)
         if fund.market_value(curve) <= 0:
             problems.append(
                 self.layers.problem("assets", "the assets are worth nothing", "Name bonds, holdings or cash.")
@@ -198,7 +209,8 @@ class FundBuilder:
         annuities = inputs.table("liabilities.annuities")
 
         def label(name: str) -> Texts:
-            return np.concatenate([table.labels.get(name, table.text("")) for table in (*savings, annuities)])
+            texts = [table.labels.get(name, table.text("")) for table in (*savings, annuities)]
+            return np.concatenate([*texts, np.full(int(settings.scheme is not None), "", object)])
 
         managed = ManagedFund(
             name=self.name,

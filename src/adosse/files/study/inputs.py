@@ -14,6 +14,7 @@ from adosse.files.curves import CurveFile, read_curves
 from adosse.files.layouts.assets import BONDS, COUNTERPARTIES, HOLDINGS
 from adosse.files.layouts.assumptions import LAPSES
 from adosse.files.layouts.liabilities import ANNUITIES, MODEL_POINTS, NEW_BUSINESS
+from adosse.files.layouts.scheme import MEMBERS, SCHEME_FLOWS
 from adosse.files.mortality import NAMED_TABLES, MortalityFile, known_name, read_file, read_named
 from adosse.files.schema.curve import CurveSettings
 from adosse.files.schema.liabilities import LapseRates, Mortality
@@ -34,6 +35,8 @@ _LAYOUTS = {
     "liabilities.model_points": MODEL_POINTS,
     "liabilities.annuities": ANNUITIES,
     "new_business.model_points": NEW_BUSINESS,
+    "scheme.members": MEMBERS,
+    "scheme.cash_flows": SCHEME_FLOWS,
 }
 _MORTALITY_KEYS = (
     "liabilities.mortality",
@@ -125,7 +128,7 @@ def read_inputs(layers: Layers, labels: Sequence[str], problems: Problems) -> In
 
     for key, layout in _LAYOUTS.items():
         if source := valid(TableSource.model_validate, layers.get(key)):
-            kept = () if key.startswith("assets") else labels
+            kept = () if key.startswith(("assets", "scheme")) else labels
             attempt(
                 key, inputs.tables, partial(read_table, located(layers, key, source), layout, labels=kept)
             )

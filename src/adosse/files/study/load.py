@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Mapping
 from contextlib import chdir, nullcontext
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -16,6 +17,7 @@ from adosse.files.curves import read_curves
 from adosse.files.schema.curve import CurveSettings
 from adosse.files.schema.study import FundFile, StudyFile, Value
 from adosse.files.study import review
+from adosse.files.study.allocation import read_allocation
 from adosse.files.study.derivatives import read_book
 from adosse.files.study.fund import FundBuilder
 from adosse.files.study.inputs import Inputs, located, read_inputs, valid
@@ -34,7 +36,13 @@ _ONLY_FUND = "fund"
 _NOT_SHARED = (
     *(f"assets.{key}" for key in ("bonds", "holdings", "cash", "counterparties")),
     *(f"liabilities.{key}" for key in ("model_points", "annuities", "profit_sharing_reserve")),
-    *("liabilities.capitalisation_reserve", "liabilities.liquidity_provision", "new_business", "hedges"),
+    *(
+        "liabilities.capitalisation_reserve",
+        "liabilities.liquidity_provision",
+        "new_business",
+        "hedges",
+        "scheme",
+    ),
 )
 
 
@@ -152,6 +160,7 @@ def _build(layers: Layers, folder: Path) -> Study:
         plans = PlanReader(settings, layers, curve.source, indices)
         playbook = problems.attempt(PlaybookReader(settings, layers, plans).read)
         stress = problems.attempt(lambda: build_move(settings.stress, "stress", indices, layers))
+    allocation = None if problems else problems.attempt(lambda: read_allocation(settings, funds, layers))
     if problems or not (curve and curves and built and terms and regime and plans and playbook and stress):
         raise InputError(*dict.fromkeys(problems))
 
@@ -161,6 +170,7 @@ def _build(layers: Layers, folder: Path) -> Study:
     of_files = (warning for reading in readings for warning in reading.warnings)
     resolved = _resolved(settings.model_copy(update={"scenarios": built.settings}), sources, layers)
     resolved["solvency"]["regime"] = settings.solvency.regime or regime.name
+    given, has_scheme = settings.solvency, any(each.fund.liabilities.scheme for each in funds)
     study = Study(
         name=settings.name or layers.file.stem,
         valuation_date=day,
@@ -177,9 +187,9 @@ def _build(layers: Layers, folder: Path) -> Study:
         market=built.market,
         funds=tuple(funds),
         regime=regime,
-        terms=terms,
+        terms=replace(terms, frps=has_scheme if given.frps is None else given.frps, tme=given.tme),
         provenance=Provenance(layers.file, resolved, readings),
-        playbook=playbook,
+        playbook=replace(playbook, allocation=allocation),
         derivatives=book,
         vary=partial(_build_variant, layers, folder),
     )

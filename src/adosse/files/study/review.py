@@ -9,6 +9,7 @@ from adosse.analyses.study import Reading
 from adosse.files.curves import CurveFile
 from adosse.files.schema.study import FundFile, StudyFile
 from adosse.files.study.inputs import Inputs
+from adosse.files.study.scheme import scheme_warnings
 from adosse.files.tables.table import Table
 from adosse.liabilities.annuity_groups import annuity_reserves
 from adosse.market.curve import Curve
@@ -26,6 +27,9 @@ _TOTALLED = (
     "reserve",
     "unit_reserve",
     "annuity",
+    "members",
+    "points",
+    "contribution",
 )
 
 
@@ -160,7 +164,7 @@ def _liability_warnings(settings: FundFile, inputs: Inputs, managed: ManagedFund
             f"{computed[far].sum():,.0f} on their terms and tables; the second is used"
         )
     weights = sum(value for _, value in settings.lapses.expected_rate)
-    if abs(weights - 1) > 0.01:
+    if abs(weights - 1) > 0.01 and not settings.scheme:
         yield f"the weights of lapses.expected_rate add up to {weights:g}, not 1"
     if "corridor_width" in settings.policy.model_fields_set and settings.policy.crediting != "corridor":
         yield 'policy.corridor_width has no effect unless policy.crediting is "corridor"'
@@ -171,6 +175,7 @@ def fund_warnings(settings: FundFile, inputs: Inputs, managed: ManagedFund, curv
     yield from _hedge_warnings(settings, managed)
     yield from _liability_warnings(settings, inputs, managed)
     fund = managed.fund
+    yield from scheme_warnings(settings.scheme, fund, curve) if settings.scheme else ()
     reserves, assets = (
         fund.euro_reserves + fund.liabilities.points.unit_reserve.sum(),
         fund.market_value(curve),

@@ -1,0 +1,1 @@
+"""Strategic asset allocation."""

@@ -1,0 +1,118 @@
+"""Candidates tried on one set of draws."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+from adosse.analyses.allocation.measures import SENSES, Course, Measures, courses, measure_all
+from adosse.analyses.allocation.position import Position, redrawn
+from adosse.analyses.allocation.terms import Candidate
+from adosse.analyses.appraisal import Appraisal, Valuer, side_by_side
+from adosse.analyses.playbook import Variant
+from adosse.analyses.study import Study
+from adosse.assets.inventory import DurationControl
+from adosse.liabilities.book import MergedLiabilities
+from adosse.projection.runner import spread_for
+from adosse.projection.workers import Workers
+from adosse.projection.year_loop import MergedFund
+
+_HELD_PER_TASK = 500_000  # candidates × scenarios × years
+_VALUED_PER_TASK = 10
+_SCHEME_GROUPS = 150  # a scheme costs about as much as this many
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    candidate: Candidate
+    weights: dict[str, float]
+    measures: Measures
+    imbalance: float
+    appraisal: Appraisal | None
+
+    def meets(self, name: str, limit: float) -> bool:
+        return bool(SENSES[name] * self.measures[name][0] >= SENSES[name] * limit)
+
+
+def with_candidate(study: Study, fund: int, candidate: Candidate) -> Study:
+    """Bands keep their widths around the new weights."""
+    study = study.under(Variant(candidate.name, candidate.strategy))
+    managed = study.funds[fund]
+    policy, weights = managed.policy.investment, candidate.weights
+    if weights is not None:
+        moves = {name: weights.get(name, 0.0) - policy.weights.get(name, 0.0) for name in policy.bands}
+        bands = {name: (low + moves[name], high + moves[name]) for name, (low, high) in policy.bands.items()}
+        policy = replace(policy, weights=weights, bands=bands, holds=False, cushion=None)
+    if candidate.purchases:
+        policy = replace(policy, purchases=candidate.purchases, duration=None)
+    managed = replace(managed, policy=replace(managed.policy, investment=policy))
+    return replace(study, funds=(*study.funds[:fund], managed, *study.funds[fund + 1 :]))
+
+
+def _appraise(study: Study, fund: int, candidates: Sequence[Candidate], workers: Workers) -> list[Appraisal]:
+    valuer = Valuer(study, workers)
+    return [valuer.appraise(with_candidate(study, fund, each)) for each in candidates]
+
+
+class Trials:
+    def __init__(self, position: Position, workers: Workers, fresh: bool = False) -> None:
+        self._position, self._workers, self._fresh = position, workers, fresh
+        self.scenarios = position.draws(fresh)
+
+    @cached_property
+    def _base(self) -> MergedFund:
+        return self._merged(self._position.study)
+
+    def _merged(self, study: Study) -> MergedFund:
+        curve = self._position.curve if self._position.world.market.stored else self.scenarios.curve
+        managed = study.funds[self._position.terms.fund].moved(study.curves.valuation, curve)
+        policy = replace(managed.policy, premiums=study.playbook.risk.premiums)
+        book = MergedLiabilities(managed.fund.liabilities, policy.premiums).book
+        return MergedFund.of(managed.fund, policy, book, curve, self.scenarios)
+
+    def _fund(self, candidate: Candidate, watched: bool) -> MergedFund:
+        position = self._position
+        own = with_candidate(position.study, position.terms.fund, candidate)
+        merged = self._merged(own) if candidate.strategy else self._base
+        policy = own.funds[position.terms.fund].policy.investment
+        if watched and policy.duration is None:
+            policy = replace(policy, duration=DurationControl())
+        return replace(merged, assets=replace(merged.assets, policy=policy))
+
+    def course(self, candidate: Candidate) -> Course:
+        return courses([self._fund(candidate, True)], self.scenarios)[0]
+
+    def _appraisals(self, candidates: Sequence[Candidate]) -> list[Appraisal]:
+        terms = self._position.terms
+        study = redrawn(self._position.study, terms.valuation_scenarios, self._fresh)
+        tasks = [
+            partial(_appraise, study, terms.fund, candidates[start : start + _VALUED_PER_TASK])
+            for start in range(0, len(candidates), _VALUED_PER_TASK)
+        ]
+        parts = side_by_side(study, self._workers, "Valuing", tasks, _VALUED_PER_TASK)
+        return [each for part in parts for each in part]
+
+    def run(self, candidates: Sequence[Candidate], stage: str, watched: bool = False) -> list[Trial]:
+        """`watched` measures the duration gap too."""
+        position, funds = self._position, [self._fund(each, watched) for each in candidates]
+        work = int(self.scenarios.batch_sizes.sum()) * self.scenarios.horizon
+        step = max(_HELD_PER_TASK // work, 1)
+        tasks = [
+            partial(measure_all, funds[start : start + step], self.scenarios, position.terms.level)
+            for start in range(0, len(funds), step)
+        ]
+        groups = _SCHEME_GROUPS if position.is_scheme else self._base.book.groups
+        parts = self._workers.run(stage, tasks, spread_for(groups, 4 * work * len(funds)))
+        measured = [each for part in parts for each in part]
+        valued = [None] * len(funds) if position.is_scheme else self._appraisals(candidates)
+        return [
+            Trial(
+                candidate,
+                {name: float(fund.assets.policy.weights.get(name, 0.0)) for name in position.names},
+                found | ({"ratio": appraisal.values["ratio"]} if appraisal else {}),
+                imbalance / position.assets,
+                appraisal,
+            )
+            for candidate, fund, (found, imbalance), appraisal in zip(
+                candidates, funds, measured, valued, strict=True
+            )
+        ]

@@ -1,0 +1,76 @@
+"""What a valuation says of each points scheme."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from adosse.analyses.valuation.figures import Figures
+from adosse.liabilities.scheme.members import Members
+from adosse.market.curve import Curve
+from adosse.projection.fund import Fund
+from adosse.projection.runner import Projection
+
+
+def position(fund: Fund, curve: Curve) -> dict[str, float | None]:
+    scheme = fund.liabilities.scheme
+    assert scheme
+    balances, owed, held = scheme.balances, scheme.liability(curve), fund.scheme_assets(curve)
+    return {
+        "service_value": scheme.terms.service_value * float(balances.levels[-1]),
+        "special_provision": balances.provision,
+        "unrealised_gains": held - balances.provision,
+        "theoretical_provision": owed,
+        "top_up": balances.top_up,
+        "reversal_provision": balances.reversal,
+        "coverage": held / owed if owed else None,
+        "coverage_with_reversal": (held + balances.reversal) / owed if owed else None,
+    }
+
+
+def positions(figures: Figures) -> dict[str, Any]:
+    curve = figures.basis.curves.valuation
+    return {
+        each.name: position(each.fund, curve) for each in figures.basis.funds if each.fund.liabilities.scheme
+    }
+
+
+def _years(run: Projection) -> pd.DataFrame:
+    lines = run.mean
+    return pd.DataFrame(
+        {
+            "year": np.arange(len(lines.cash)),
+            "members": lines.policies,
+            "service_value": lines.scheme_point_value,
+            "special_provision": lines.scheme_provision,
+            "unrealised_gains": lines.scheme_gains,
+            "theoretical_provision": lines.scheme_liability,
+            "top_up": lines.scheme_top_up,
+            "reversal_provision": lines.scheme_reversal,
+            "coverage": lines.scheme_coverage,
+        }
+    )
+
+
+def _prices(members: Members, service_value: float) -> pd.DataFrame:
+    """At each age, over those who have yet to retire."""
+    waiting = members.options.retirement > 0
+    prices = pd.Series(service_value * members.tariff.mark_up * members.worth[waiting, 0])
+    return (
+        prices.groupby(members.ages[waiting])
+        .agg(lowest_price="min", highest_price="max")
+        .rename_axis("age")
+        .reset_index()
+    )
+
+
+def scheme_tables(figures: Figures) -> dict[str, pd.DataFrame]:
+    found: dict[str, list[pd.DataFrame]] = {"scheme": [], "point_prices": []}
+    for managed, run in zip(figures.basis.funds, figures.runs.base, strict=True):
+        if scheme := managed.fund.liabilities.scheme:
+            found["scheme"].append(_years(run.projection).assign(fund=managed.name))
+            if isinstance(scheme.source, Members):
+                found["point_prices"].append(
+                    _prices(scheme.source, scheme.terms.service_value).assign(fund=managed.name)
+                )
+    return {name: pd.concat(frames, ignore_index=True) for name, frames in found.items() if frames}

@@ -1,0 +1,1 @@
+"""Points pension schemes (branche 26)."""

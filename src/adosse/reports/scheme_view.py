@@ -1,0 +1,46 @@
+"""A valuation's points schemes and FRPS figures, as tables of text."""
+
+from typing import Any
+
+from adosse.reports.blocks import Block, Row
+from adosse.reports.wording import Money, label, percent
+
+_AMOUNTS = {
+    "special_provision": "Special provision (PTS)",
+    "unrealised_gains": "Its unrealised gains",
+    "theoretical_provision": "Theoretical provision (PMT)",
+    "top_up": "Top-up (PTSC)",
+    "reversal_provision": "Reversal provision (PTSR)",
+}
+_FRPS = {
+    "assets": "Assets at book value",
+    "liabilities": "Liabilities",
+    "subordinated_debt": "of which subordinated debt",
+    "available": "Eligible margin",
+    "required": "Required margin",
+    "guarantee_fund": "Guarantee fund",
+}
+
+
+def _schemes(schemes: dict[str, Any], money: Money) -> Block:
+    rows = [Row(name, tuple(money(each[key]) for each in schemes.values())) for key, name in _AMOUNTS.items()]
+    rows.append(Row("Coverage", tuple(percent(each["coverage"], 1) for each in schemes.values()), strong=True))
+    return Block(f"Points scheme, in {money.unit}", tuple(schemes) if len(schemes) > 1 else ("",), rows)
+
+
+def _pension_fund(frps: dict[str, Any], money: Money) -> list[Block]:
+    rows = [Row(name, (money(frps[key]),), int(name.islower())) for key, name in _FRPS.items()]
+    rows.append(Row("Cover", (percent(frps["cover"], 1),), strong=True))
+    covers: dict[str, list[float]] = {}
+    for row in frps["stress_tests"]:
+        covers.setdefault(row["scenario"], []).extend([] if row["cover"] is None else [row["cover"]])
+    tests = [Row(label(name), tuple(map(percent, (own[0], min(own), own[-1])))) for name, own in covers.items() if own]
+    return [
+        Block(f"As a pension fund (FRPS), in {money.unit}", ("",), rows),
+        Block("Its cover under stress", ("first year", "lowest", "last year"), tests),
+    ]
+
+
+def scheme_blocks(summary: dict[str, Any], money: Money) -> list[Block]:
+    schemes, frps = summary.get("schemes"), summary.get("frps")
+    return ([_schemes(schemes, money)] if schemes else []) + (_pension_fund(frps, money) if frps else [])
