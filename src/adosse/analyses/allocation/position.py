@@ -22,7 +22,7 @@ from adosse.simulation.held import HeldScenarios
 
 def funded_gap(assets: Floats, timed_assets: Floats, owed: Floats, duration: Floats) -> Floats:
     """The assets' duration, less the liabilities' over the funding ratio. Only bonds have one."""
-    result: Floats = np.divide(timed_assets - duration * owed, assets, out=0.0 * assets, where=assets > 0)
+    result: Floats = np.divide(timed_assets - duration * owed, assets, out=np.zeros_like(assets), where=assets > 0)
     return result
 
 

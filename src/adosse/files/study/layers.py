@@ -11,22 +11,24 @@ from adosse.analyses.playbook import Variant
 from adosse.analyses.study import Reading
 from adosse.errors import InputError, Problem, suggest
 from adosse.files.fields import listed
+from adosse.files.schema.scenarios import RATE_PARAMETERS
 from adosse.files.text import Content, parse_toml
 
 OVERRIDE = "--set"
-_NO_VARIANTS = ("strategies", "compare", "orsa", "optimise", "extends")
+_NO_VARIANTS = ("strategies", "compare", "orsa", "optimise", "allocate", "extends")
 # Patterns of keys, where * is any one name. Those of a fund stand at the top, or under funds.NAME.
 _MORTALITY = r"liabilities\.(mortality|annuity_mortality|reserving_mortality|mortality_tables\.*)"
 _LAPSE_RATES = r"lapses\.(structural|partial|tables\.*)"
 # These are replaced whole, since half of one lapse law with half of another is neither.
 _WHOLE = (
     rf"{_MORTALITY}|{_LAPSE_RATES}|lapses\.(dynamic|expected_rate)|policy\.(allocation|bands)|"
-    rf"liabilities\.unit_funds\.*|scenarios\.rates\.(views|(second_)?volatility)"
+    rf"allocate\.candidates\.*|scheme\.retirement_factors|liabilities\.unit_funds\.*|scenarios\.rates\.(views|(second_)?volatility)"
 )
 # Here a name alone stands for { file = name }.
 _TABLES = (
     rf"{_MORTALITY}(\.male|\.female)?|{_LAPSE_RATES}|assets\.(bonds|holdings|counterparties)"
     r"|liabilities\.(model_points|annuities)|new_business\.model_points|scenarios\.file"
+    r"|scheme\.(members|cash_flows)"
     r"|calibration\.(history|indices\.*|(variants\.*\.)?(swaptions|weights))"
 )
 
@@ -92,13 +94,15 @@ class Layers:
     def _merge(self, section: dict[str, Any], name: str, value: Any, key: str, origin: str) -> None:
         if isinstance(value, Mapping) and "file" not in value and _is(_TABLES, key) and not _is(_WHOLE, key):
             self._expand(section, name)
+        if key == "scenarios.rates.model":
+            _drop_other_parameters(section, str(value))
         replaces = _is(_WHOLE, key) or (_is(_TABLES, key) and isinstance(value, Mapping) and "file" in value)
         if not isinstance(value, Mapping) or replaces or not isinstance(section.get(name), dict):
             self._origins = {k: v for k, v in self._origins.items() if not k.startswith(f"{key}.")}
             self._origins[key] = origin
             section[name] = {} if isinstance(value, Mapping) else _plain(value)
         if isinstance(value, Mapping):
-            for inner, inner_value in value.items():
+            for inner, inner_value in _model_first(value):
                 if (
                     "." in str(inner)
                     and not key.endswith(
@@ -235,9 +239,20 @@ class Layers:
         return str(path if not beside.exists() and path.exists() else beside)
 
 
+def _model_first(keys: Mapping[str, Any]) -> list[tuple[str, Any]]:
+    return sorted(keys.items(), key=lambda item: item[0] != "model")
+
+
+def _drop_other_parameters(rates: dict[str, Any], model: str) -> None:
+    """Those that earlier layers gave to another model of rates."""
+    if model in RATE_PARAMETERS and model != rates.get("model", "g2pp"):
+        for name in set(" ".join(RATE_PARAMETERS.values()).split()) - set(RATE_PARAMETERS[model].split()):
+            rates.pop(name, None)
+
+
 def _leaves(keys: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     """As dotted keys, down to the values that are replaced whole."""
-    for name, value in keys.items():
+    for name, value in _model_first(keys):
         key = prefix + name
         if isinstance(value, Mapping) and value and not _is(_WHOLE, key) and not _is(_TABLES, key):
             yield from _leaves(value, f"{key}.")
