@@ -30,13 +30,14 @@ _STUDY = {
 }
 _SAVER = {"sex": "F", "age": 50, "seniority": 0, "policies": 1, "reserve": 900}
 _KEYS = {"bonds": "assets", "holdings": "assets", "counterparties": "assets", "new_business": "new_business"}
+_KEYS |= {"members": "scheme", "cash_flows": "scheme"}
 
 
 def write_study(folder, **tables):
     """Each table is a list of rows. Rows of model points are laid over one plain saver's."""
     folder.mkdir(exist_ok=True)
     keys = {name: dict(section) if isinstance(section, dict) else section for name, section in _STUDY.items()}
-    if "annuities" not in tables or "model_points" in tables:
+    if not tables.keys() & {"annuities", "members", "cash_flows"} or "model_points" in tables:
         tables["model_points"] = [_SAVER | row for row in tables.get("model_points", [{}])]
     for name, rows in tables.items():
         pd.DataFrame(rows, dtype=object).to_csv(folder / f"{name}.csv", index=False)

@@ -7,7 +7,22 @@ import pandas as pd
 
 from adosse.analyses.result import Result
 from adosse.reports.blocks import Block, Row
-from adosse.reports.plotting import BLUE, GREEN, GREY, ORANGE, RED, SERIES, SKY, Chart, bars, dots, fan, figure_of, line, text
+from adosse.reports.plotting import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    SERIES,
+    SKY,
+    Chart,
+    bars,
+    dots,
+    fan,
+    figure_of,
+    line,
+    text,
+)
 from adosse.reports.wording import Money, drawn, label, share
 
 _MOST_OF_FRONT = 8
@@ -39,13 +54,19 @@ def _money(result: Result) -> Money:
 def basis(result: Result) -> str:
     summary = result.summary
     return (
-        f"{len(summary['candidates']):,} allocations over {summary['years']} years from {summary['valuation_date']}, on "
-        f"{drawn(summary['scenarios'])}. VaRs are at {summary['level']:.0%}, and amounts in {_money(result).unit}"
+        f"{len(summary['candidates']):,} allocations over {summary['years']} years from "
+        f"{summary['valuation_date']}, on "
+        f"{drawn(summary['scenarios'])}. VaRs are at {summary['level']:.0%}, and amounts in "
+        f"{_money(result).unit}"
     )
 
 
 def _cells(row: dict[str, Any], names: list[str], money: Money) -> tuple[str, ...]:
-    formats: dict[str, Callable[[float], str]] = {"result": money, "years_under": "{:.2f}".format, "duration_gap": "{:z.1f}".format}
+    formats: dict[str, Callable[[float], str]] = {
+        "result": money,
+        "years_under": "{:.2f}".format,
+        "duration_gap": "{:z.1f}".format,
+    }
     return tuple(formats.get(name, share)(row[name]) for name in names)
 
 
@@ -69,8 +90,16 @@ def _stress_blocks(result: Result) -> list[Block]:
         return []
     table = result.tables["stresses"]
     columns = {"ratio": "Solvency II", "solvency_1_cover": "FRPS", "coverage": "coverage"}
-    worst = table[table["year"] > 0].groupby(["scenario", "candidate"], sort=False)[list(columns)].min().astype(float)
-    rows = [Row(": ".join(names), tuple(share(each, 0) for each in values)) for names, values in zip(worst.index.tolist(), worst.to_numpy().tolist(), strict=True)]
+    worst = (
+        table[table["year"] > 0]
+        .groupby(["scenario", "candidate"], sort=False)[list(columns)]
+        .min()
+        .astype(float)
+    )
+    rows = [
+        Row(": ".join(names), tuple(share(each, 0) for each in values))
+        for names, values in zip(worst.index.tolist(), worst.to_numpy().tolist(), strict=True)
+    ]
     return [Block("Lowest ratio under stress", tuple(columns.values()), rows)]
 
 
@@ -78,26 +107,49 @@ def blocks(result: Result) -> list[Block]:
     summary, money = result.summary, _money(result)
     shown, durations = _shown(summary), summary["durations"]
     scheme = "revaluation" in summary["objectives"]
-    names = ["revaluation", "coverage_var", "cut_ratio", "years_under"] if scheme else ["rate_served", "result", "ratio"]
+    names = (
+        ["revaluation", "coverage_var", "cut_ratio", "years_under"]
+        if scheme
+        else ["rate_served", "result", "ratio"]
+    )
     measured = [
-        Row(row["name"], (*_cells(row, names, money), _verdict(row)), strong=row["name"] in summary["finalists"]) for row in shown
+        Row(
+            row["name"],
+            (*_cells(row, names, money), _verdict(row)),
+            strong=row["name"] in summary["finalists"],
+        )
+        for row in shown
     ]
-    weights = [Row(row["name"], tuple(share(weight, 1) for weight in row["weights"].values())) for row in shown if row["source"] != "strategy"]
-    by_maturity = ["duration_gap", "book_yield_var", *(["coverage_var", "ever_under"] if scheme else ["rate_served", "ratio"])]
-    maturities = [Row(f"{row['maturity']} years", _cells(row, by_maturity, money)) for row in summary["maturities"]]
+    weights = [
+        Row(row["name"], tuple(share(weight, 1) for weight in row["weights"].values()))
+        for row in shown
+        if row["source"] != "strategy"
+    ]
+    by_maturity = [
+        "duration_gap",
+        "book_yield_var",
+        *(["coverage_var", "ever_under"] if scheme else ["rate_served", "ratio"]),
+    ]
+    maturities = [
+        Row(f"{row['maturity']} years", _cells(row, by_maturity, money)) for row in summary["maturities"]
+    ]
     today = [
         Row(label(side), (money(own["value"]), f"{own['duration']:.1f}", f"{own['convexity']:.0f}"))
         for side in ("bonds", "liabilities")
         for own in [durations[side]]
     ]
     today.append(Row("Gap, weighted by funding", ("", f"{durations['gap']:z.1f}", ""), strong=True))
-    pocket = [Row(f"At {row['level']:.0%}", (money(row["amount"]), share(row["share"], 1))) for row in summary["cash_pocket"]]
+    pocket = [
+        Row(f"At {row['level']:.0%}", (money(row["amount"]), share(row["share"], 1)))
+        for row in summary["cash_pocket"]
+    ]
     return [
         Block("Allocation", (*(_HEADINGS[name] for name in names), "appetite"), measured),
         Block("Weights", tuple(name.replace("_", " ") for name in shown[0]["weights"]), weights),
         *_stress_blocks(result),
         Block("Today", ("value", "duration", "convexity"), today),
-        *[Block("Reinvestment at", tuple(_HEADINGS[name] for name in by_maturity), maturities)] * bool(maturities),
+        *[Block("Reinvestment at", tuple(_HEADINGS[name] for name in by_maturity), maturities)]
+        * bool(maturities),
         Block("Cash pocket", ("amount", "of assets"), pocket),
     ]
 
@@ -114,15 +166,23 @@ def _cloud(result: Result, x: str, y: str, title: str) -> Chart:
         ("Current", table["source"] == "current", ORANGE, 10),
     )
     traces = [
-        dots(name, table[x][rows], table[y][rows], colour, size) | {"text": [text(each) for each in table["name"][rows]]}
+        dots(name, table[x][rows], table[y][rows], colour, size)
+        | {"text": [text(each) for each in table["name"][rows]]}
         for name, rows, colour, size in groups
         if rows.any()
     ]
     for name in (name for name in (x, y) if name in limits):
-        limit, other = [limits[name] / (money.scale if name == "result" else 1)] * 2, table[y if name == x else x]
+        limit, other = (
+            [limits[name] / (money.scale if name == "result" else 1)] * 2,
+            table[y if name == x else x],
+        )
         ends = [other.min(), other.max()]
-        traces.append(line("Limit", *((limit, ends) if name == x else (ends, limit)), RED, "dot", showlegend=False))
-    axes = {axis: {} if name == "result" else {"tickformat": ".1%"} for axis, name in (("xaxis", x), ("yaxis", y))}
+        traces.append(
+            line("Limit", *((limit, ends) if name == x else (ends, limit)), RED, "dot", showlegend=False)
+        )
+    axes = {
+        axis: {} if name == "result" else {"tickformat": ".1%"} for axis, name in (("xaxis", x), ("yaxis", y))
+    }
     return Chart(title, "", figure_of(traces, _HEADINGS[x], _HEADINGS[y], **axes))
 
 
@@ -132,10 +192,21 @@ def _front_weights(result: Result) -> list[Chart]:
     if len(best) < 2:
         return []
     traces = [
-        bars(text(label(name)), range(1, len(best) + 1), [row["weights"][name] for row in best], SERIES[place % len(SERIES)])
+        bars(
+            text(label(name)),
+            range(1, len(best) + 1),
+            [row["weights"][name] for row in best],
+            SERIES[place % len(SERIES)],
+        )
         for place, name in enumerate(best[0]["weights"])
     ]
-    return [Chart("Weights along the front", "", figure_of(traces, f"rank, by {_HEADINGS[aim]}", "weight", yaxis={"tickformat": ".0%"}))]
+    return [
+        Chart(
+            "Weights along the front",
+            "",
+            figure_of(traces, f"rank, by {_HEADINGS[aim]}", "weight", yaxis={"tickformat": ".0%"}),
+        )
+    ]
 
 
 def _paths(result: Result) -> list[Chart]:
@@ -143,7 +214,13 @@ def _paths(result: Result) -> list[Chart]:
     for name, table in result.tables["distributions"].groupby("variable", sort=False):
         unit = {"cash_gap": label(money.unit).lower(), "duration_gap": "years"}.get(str(name), "")
         traces = fan(table, money.scale if name == "cash_gap" else 1.0)
-        found.append(Chart(_PATHS[str(name)], "", figure_of(traces, "year", unit, yaxis={} if unit else {"tickformat": ".0%"})))
+        found.append(
+            Chart(
+                _PATHS[str(name)],
+                "",
+                figure_of(traces, "year", unit, yaxis={} if unit else {"tickformat": ".0%"}),
+            )
+        )
     return found
 
 
@@ -153,14 +230,22 @@ def _stress_chart(plan: str, table: pd.DataFrame) -> Chart:
         for place, (name, own) in enumerate(table.groupby("candidate", sort=False))
         for column, regime, dash in (("ratio", "Solvency II", "solid"), ("solvency_1_cover", "FRPS", "dash"))
     ]
-    return Chart(plan, "", figure_of(traces, "year", "ratio", xaxis={"dtick": 1}, yaxis={"tickformat": ".0%"}))
+    return Chart(
+        plan, "", figure_of(traces, "year", "ratio", xaxis={"dtick": 1}, yaxis={"tickformat": ".0%"})
+    )
 
 
 def charts(result: Result) -> dict[str, list[Chart]]:
     if "revaluation" in result.summary["objectives"]:
-        clouds = [("cut_ratio", "revaluation", "The front"), ("coverage_var", "revaluation", "The risk appetite")]
+        clouds = [
+            ("cut_ratio", "revaluation", "The front"),
+            ("coverage_var", "revaluation", "The risk appetite"),
+        ]
     else:
-        clouds = [("ratio", "rate_served", "Rate served and solvency"), ("result", "rate_served", "Rate served and profit")]
+        clouds = [
+            ("ratio", "rate_served", "Rate served and solvency"),
+            ("result", "rate_served", "Rate served and profit"),
+        ]
     found = {"Allocations": [*(_cloud(result, *cloud) for cloud in clouds), *_front_weights(result)]}
     if "stresses" in result.tables:
         plans = result.tables["stresses"].groupby("scenario", sort=False)

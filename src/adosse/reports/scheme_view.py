@@ -24,7 +24,9 @@ _FRPS = {
 
 def _schemes(schemes: dict[str, Any], money: Money) -> Block:
     rows = [Row(name, tuple(money(each[key]) for each in schemes.values())) for key, name in _AMOUNTS.items()]
-    rows.append(Row("Coverage", tuple(percent(each["coverage"], 1) for each in schemes.values()), strong=True))
+    rows.append(
+        Row("Coverage", tuple(percent(each["coverage"], 1) for each in schemes.values()), strong=True)
+    )
     return Block(f"Points scheme, in {money.unit}", tuple(schemes) if len(schemes) > 1 else ("",), rows)
 
 
@@ -34,7 +36,11 @@ def _pension_fund(frps: dict[str, Any], money: Money) -> list[Block]:
     covers: dict[str, list[float]] = {}
     for row in frps["stress_tests"]:
         covers.setdefault(row["scenario"], []).extend([] if row["cover"] is None else [row["cover"]])
-    tests = [Row(label(name), tuple(map(percent, (own[0], min(own), own[-1])))) for name, own in covers.items() if own]
+    tests = [
+        Row(label(name), tuple(map(percent, (own[0], min(own), own[-1]))))
+        for name, own in covers.items()
+        if own
+    ]
     return [
         Block(f"As a pension fund (FRPS), in {money.unit}", ("",), rows),
         Block("Its cover under stress", ("first year", "lowest", "last year"), tests),

@@ -14,11 +14,11 @@ from adosse.analyses.allocation.search import front, no_worse, objectives_of, se
 from adosse.analyses.allocation.terms import LIABILITIES, Candidate
 from adosse.analyses.allocation.trials import Trial, Trials, with_candidate
 from adosse.analyses.appraisal import Appraisal, closing_keys, figure
+from adosse.analyses.distributions import quantile_table
 from adosse.analyses.orsa.journey import appraisals_of, journeys_of
 from adosse.analyses.playbook import Variant
 from adosse.analyses.result import Result, heading
 from adosse.analyses.scenario_set import describe, raw_scenarios
-from adosse.analyses.distributions import quantile_table
 from adosse.analyses.study import Study
 from adosse.analyses.valuation.validation import ROUNDING
 from adosse.assets.inventory import laddered

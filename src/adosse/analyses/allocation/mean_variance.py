@@ -1,8 +1,8 @@
 """Markowitz (1952), Sharpe and Tint (1990) and Leibowitz, as André (2022, section 3.1) states them."""
 
 import math
-from functools import partial
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import ndtri
@@ -61,7 +61,11 @@ def efficient(moments: Moments, bounds: Bounds, asked: Optimiser, owed: float) -
     def volatility(free: Floats) -> float:
         return moments.volatility(np.append(weights(free), -owed))
 
-    limits, least, shortfall = _bound_limits(bounds, moments.names, weights), asked.least_return, asked.shortfall
+    limits, least, shortfall = (
+        _bound_limits(bounds, moments.names, weights),
+        asked.least_return,
+        asked.shortfall,
+    )
     of = "the surplus's return" if owed else "the return"
     if least is not None:
         limits[f"a mean of {of} of {least:.2%}"] = lambda x: mean(x) - least
@@ -108,6 +112,7 @@ def leibowitz(
             on_surplus, *(funding * each for each in moments_of(x, 1 / funding))
         )
     best = solve(lambda x: -moments_of(x, 0.0)[0], limits, always, np.array([0.0, 1 / duration]))
+
     # Where that leaves the duration free, it is the one that steadies the surplus most.
     def at_that_share(limit: Limit, exposure: Floats) -> Floats:
         return np.asarray(limit(np.append(best[0], exposure)) + 1e-9)

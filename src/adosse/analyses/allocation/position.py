@@ -22,7 +22,9 @@ from adosse.simulation.held import HeldScenarios
 
 def funded_gap(assets: Floats, timed_assets: Floats, owed: Floats, duration: Floats) -> Floats:
     """The assets' duration, less the liabilities' over the funding ratio. Only bonds have one."""
-    result: Floats = np.divide(timed_assets - duration * owed, assets, out=np.zeros_like(assets), where=assets > 0)
+    result: Floats = np.divide(
+        timed_assets - duration * owed, assets, out=np.zeros_like(assets), where=assets > 0
+    )
     return result
 
 

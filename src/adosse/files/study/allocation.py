@@ -107,7 +107,9 @@ def _faults(settings: StudyFile, managed: ManagedFund) -> Iterator[Fault]:
 
 
 def _optimiser(given: schema.Optimiser) -> Optimiser:
-    limits: dict[str, Any] = {name: Shortfall(**dict(each)) for name, each in given if isinstance(each, schema.Shortfall)}
+    limits: dict[str, Any] = {
+        name: Shortfall(**dict(each)) for name, each in given if isinstance(each, schema.Shortfall)
+    }
     return Optimiser(**(dict(given) | limits))
 
 
