@@ -152,37 +152,31 @@ def pay_exits(
     sums: Floats,  # [SUMS, scenario and padding], to add to
     values: Floats,
 ) -> None:
-    """Credit the interest and take the levies; then deaths, terms, and surrenders among those left.
-
-    Two short loops run faster than one that has more values to keep than the processor has registers.
-    """
+    """Credit the interest and take the levies; then deaths, terms, and surrenders among those left."""
     size = len(deflator)
     for group in range(len(reserve)):
         dying, maturing, left, partial, penalty, upkeep, policies, certain, on_lapse = terms[:, group]
         charges = credited_value = leaving_value = per_policy = 0.0
         for s in range(size):
-            amount = reserve[group, s]
+            amount, share, lapse = reserve[group, s], staying[group, s], lapses[group, s]
             interest = served[group, s] * amount
             levy = levy_rate * max(interest, 0.0)
             credited = amount + interest - levy
-            staying_on = credited * (1.0 - lapses[group, s]) * (1.0 - partial)
+            staying_on = credited * (1.0 - lapse) * (1.0 - partial)
             reserve[group, s] = left * staying_on
+            staying[group, s] = share * (1.0 - lapse)
             sums[LEVIES, s] += levy
             sums[DEATHS, s] += dying * credited
+            sums[MATURITIES, s] += maturing * credited
             sums[SURRENDERED, s] += left * (credited - staying_on)
+            sums[PENALTIES, s] += left * penalty * (credited - staying_on)
             sums[RESERVES, s] += left * staying_on
-            if maturing or penalty:
-                sums[MATURITIES, s] += maturing * credited
-                sums[PENALTIES, s] += left * penalty * (credited - staying_on)
-            charges += deflator[s] * levy + overhead[s] * amount
-            credited_value += deflator[s] * credited
-            leaving_value += deflator[s] * (credited - staying_on)
-        for s in range(size):
-            share, lapse = staying[group, s], lapses[group, s]
-            staying[group, s] = share * (1.0 - lapse)
             sums[UPKEEP, s] += upkeep * share
             sums[POLICIES, s] += policies * share * (1.0 - lapse)
             sums[GUARANTEED, s] += (certain + on_lapse * lapse) * share
+            charges += deflator[s] * levy + overhead[s] * amount
+            credited_value += deflator[s] * credited
+            leaving_value += deflator[s] * (credited - staying_on)
             per_policy += cost_value[s] * share
         values[CHARGES, group], values[PER_POLICY, group] = charges, per_policy
         values[CREDITED, group], values[LEAVING, group] = credited_value, leaving_value
