@@ -4,33 +4,11 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-from numpy.typing import NDArray
 
-from adosse.arrays import Floats, Frozen, Ints
+from adosse.arrays import Dates, Floats, Frozen, Ints
+from adosse.market.dates import month_and_day, months_before, years_between
 
-Dates = NDArray[np.datetime64]
 _INSTANT = 1e-9  # of a year; a term of 2.0000000001 is 2
-
-
-def _parts(days: Dates) -> tuple[Ints, Ints]:
-    """Months since 1970, and the day of the month."""
-    months = days.astype("datetime64[M]")
-    return months.astype(np.int64), (days - months).astype(np.int64) + 1
-
-
-def years_between(today: date, days: Dates) -> Floats:
-    """On the 30E/360 basis, under which anniversaries fall on whole years."""
-    (first_month, first_day), (month, day) = _parts(np.array(today, "datetime64[D]")), _parts(days)
-    result: Floats = (30 * (month - first_month) + np.minimum(day, 30) - min(int(first_day), 30)) / 360
-    return result
-
-
-def _months_before(days: Dates, count: Ints) -> Dates:
-    """The same day of the month, or the month's last where it is shorter."""
-    month, day = _parts(days)
-    first, following = ((month - count + k).astype("datetime64[M]").astype("datetime64[D]") for k in (0, 1))
-    result: Dates = np.minimum(first + (day - 1), following - 1)
-    return result
 
 
 def _counted_back(counts: Ints) -> tuple[Ints, Ints]:
@@ -69,10 +47,12 @@ class Coupons(Frozen):
         An `issue` date, where there is one, shortens the period in which it falls.
         """
         now, months = np.datetime64(today, "D"), (12 // frequency).astype(np.int64)
-        line, later = _counted_back((_parts(maturity)[0] - _parts(np.array(now))[0]) // months + 1)
-        end = _months_before(maturity[line], later * months[line])
+        line, later = _counted_back(
+            (month_and_day(maturity)[0] - month_and_day(np.array(now))[0]) // months + 1
+        )
+        end = months_before(maturity[line], later * months[line])
         line, later, end = line[end > now], later[end > now], end[end > now]
-        regular = _months_before(maturity[line], (later + 1) * months[line])
+        regular = months_before(maturity[line], (later + 1) * months[line])
         start = np.fmax(regular, issue[line])
         per_day = 1 / (frequency[line] * (end - regular).astype(np.float64))
         return cls(

@@ -1,7 +1,53 @@
-"""A derivatives book."""
+"""A book of derivatives, with its counterparties and the terms of its CVA."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from adosse.derivatives.credit import Credit
+from adosse.derivatives.trades import Trade
+
+BOOK_WEIGHTED = "book"  # the name of the calibration that the trades themselves weigh
 
 
+@dataclass(frozen=True)
+class NettingSet:
+    """A trade under no agreement is a set of its own. With infinite thresholds, there is no collateral."""
+
+    name: str
+    counterparty: int
+    threshold: float  # what the counterparty may owe before it posts
+    own_threshold: float
+    margin_period: int  # in days
+
+
+@dataclass(frozen=True)
+class CvaTerms:
+    level: float
+    step_months: int
+    trade_dates: bool
+    default_time: Literal["average", "start", "end"]
+    exact_swaptions: bool
+    sensitivities: bool
+    calibration: str | None
+    compare_calibrations: bool
+
+
+@dataclass(frozen=True, eq=False)
 class DerivativesBook:
+    trades: tuple[Trade, ...]
+    netting_sets: tuple[NettingSet, ...]
+    counterparties: tuple[Credit, ...]
+    own_credit: Credit | None
+    terms: CvaTerms
+
+    @property
+    def last_day(self) -> int:
+        """That of the longest bond whose price is needed."""
+        return max(int(trade.floating.days[-1]) for trade in self.trades)
+
+    def counterparty_of(self, trade: Trade) -> int:
+        return self.netting_sets[trade.netting_set].counterparty
+
     def totals(self) -> dict[str, float]:
         """What `adosse check` shows, to reconcile."""
-        raise NotImplementedError
+        return {"trades": len(self.trades), "notional": sum(abs(trade.notional) for trade in self.trades)}

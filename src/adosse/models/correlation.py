@@ -33,3 +33,12 @@ def nearest_correlation(matrix: Floats, kept: int = 0) -> Floats:
         return np.where(fixed, result, result * (1 - billionths / 1e9))
 
     return shrunk(bisect_left(range(10**9), True, key=lambda amount: is_valid(shrunk(amount))))
+
+
+def covariance_root(covariance: Floats) -> Floats:
+    """A square root that, unlike Cholesky's, exists at zero volatility and at perfect correlation."""
+    scale = np.sqrt(np.maximum(np.diag(covariance), 0.0))
+    divisor = np.where(scale > 0, scale, 1.0)
+    values, vectors = np.linalg.eigh(covariance / np.outer(divisor, divisor))
+    result: Floats = scale[:, None] * ((vectors * np.sqrt(np.maximum(values, 0.0))) @ vectors.T)
+    return result

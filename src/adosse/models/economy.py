@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from adosse.arrays import Floats, Frozen
-from adosse.models.correlation import is_valid
+from adosse.models.correlation import covariance_root, is_valid
 from adosse.models.indices import Index
 from adosse.models.inflation import Inflation
 from adosse.models.quadrature import NODES, WEIGHTS
@@ -98,7 +98,9 @@ class Economy(Frozen):
         loadings = np.zeros((horizon + 1, size, horizon * size))
         for year in range(1, horizon + 1):
             loadings[year] = transition @ loadings[year - 1]
-            loadings[year, :, (year - 1) * size : year * size] = _root(self.innovation_covariance(year))
+            loadings[year, :, (year - 1) * size : year * size] = covariance_root(
+                self.innovation_covariance(year)
+            )
         return loadings
 
     def means(self, horizon: int) -> Floats:
@@ -109,12 +111,3 @@ class Economy(Frozen):
         for year in range(1, horizon + 1) if self.real_world else ():
             means[year] = transition @ means[year - 1] + yearly
         return means
-
-
-def _root(covariance: Floats) -> Floats:
-    """A square root that, unlike Cholesky's, exists at zero volatility and at perfect correlation."""
-    scale = np.sqrt(np.maximum(np.diag(covariance), 0.0))
-    divisor = np.where(scale > 0, scale, 1.0)
-    values, vectors = np.linalg.eigh(covariance / np.outer(divisor, divisor))
-    result: Floats = scale[:, None] * ((vectors * np.sqrt(np.maximum(values, 0.0))) @ vectors.T)
-    return result

@@ -36,21 +36,52 @@ def payer_swap(bonds: Floats, strike: float) -> Floats:
     return result
 
 
-def swaption(bonds: Floats, loadings: Floats, strike: float, sign: float) -> Floats:
-    """On a swap of yearly payments. `sign` is 1 for a payer, and -1 for a receiver."""
+def _past_a_line(flows: Floats, loadings: Floats, sign: float) -> Floats:
+    """The forward value if exercise lies on one side of a straight line in the two normals.
+
+    The line is across the axis on which the swap moves (Singleton and Umantsev, 2002). No rule beats the
+    true one, so the error is of second order in the line's place and in its direction.
+    """
+    axis = flows.mean(axis=1) @ loadings
+    along = loadings @ axis / np.hypot(*axis)
+    whole = flows.sum(axis=0)
+    slope = along @ flows / whole
+    root = np.log(whole) / slope - slope / 2
+    sizes = flows * np.exp(-along[:, None] * (root + along[:, None] / 2))
+    whole = sizes.sum(axis=0)
+    root += np.log(whole) * whole / (along @ sizes)
+    paid = np.einsum("is,is->s", flows, ndtr(-sign * (root + along[:, None])))
+    result: Floats = sign * (ndtr(-sign * root) - paid)
+    return result
+
+
+def option_on_swap(
+    bonds: Floats, payments: Floats, loadings: Floats, sign: float, exact: bool = True
+) -> Floats:
+    """The right to get 1 at the first bond's date for `payments` at the others'.
+
+    A `sign` of -1 turns that round. Here `loadings` are [payment, 2]: those of each bond over the first.
+    """
     if not loadings.any():
-        return np.maximum(sign * payer_swap(bonds, strike), 0.0)
-    if len(bonds) == 2:
-        return black(bonds[0], (1 + strike) * bonds[1], np.hypot(*loadings[0]), sign)
+        return np.asarray(np.maximum(sign * (bonds[0] - payments @ bonds[1:]), 0.0))
+    if len(payments) == 1:
+        return black(bonds[0], payments[0] * bonds[1], np.hypot(*loadings[0]), sign)
+    if not exact:
+        with np.errstate(all="ignore"):
+            near: Floats = bonds[0] * _past_a_line(payments[:, None] * bonds[1:] / bonds[0], loadings, sign)
+        if np.isfinite(near).all():
+            return np.maximum(near, 0.0)
     values = np.empty(bonds.shape[1])
     steps.values_by_scenario(
-        np.ascontiguousarray((loadings[1:] - loadings[0]).T),
-        strike,
-        sign,
-        np.ascontiguousarray(bonds),
-        values,
+        np.ascontiguousarray(loadings.T), payments, sign, np.ascontiguousarray(bonds), values
     )
     return np.maximum(values, 0.0)
+
+
+def swaption(bonds: Floats, loadings: Floats, strike: float, sign: float) -> Floats:
+    """On a swap of yearly payments. `sign` is 1 for a payer, and -1 for a receiver."""
+    payments = np.append(np.full(len(bonds) - 2, strike), 1.0 + strike)
+    return option_on_swap(bonds, payments, loadings[1:] - loadings[0], sign)
 
 
 def swap_rate_coupons(bonds: Floats, loadings: Floats, strike: float) -> tuple[Floats, Floats]:

@@ -95,11 +95,30 @@ class G2pp(ArbitrageFreeModel):
         xy = self.rho * self.sigma * self.eta * _decay(self.a + self.b, years)
         return np.moveaxis(np.array([[xx, xy], [xy, yy]]), -1, 0)
 
-    def transition(self) -> Floats:
+    def transition(self, years: float = 1.0) -> Floats:
         """The state is x, y and ∫ (x + y)."""
-        matrix = np.diag([np.exp(-self.a), np.exp(-self.b), 1.0])
-        matrix[2, :2] = self.bond_exposures(1.0)
+        matrix = np.diag([np.exp(-self.a * years), np.exp(-self.b * years), 1.0])
+        matrix[2, :2] = self.bond_exposures(years)
         return matrix
+
+    def state_covariance(self, years: float) -> Floats:
+        """That of the state, so many years after it was known."""
+        term, speeds, covariance = np.asarray(years), (self.a, self.b), np.empty((3, 3))
+        drivers = np.outer([self.sigma, self.eta], [self.sigma, self.eta]) * [
+            [1.0, self.rho],
+            [self.rho, 1.0],
+        ]
+        # ∫ exp(-p u) B(q, u) du, as exp(-p u) is 1 - p B(p, u)
+        mixed = [
+            [_decay_integral(q, term) - p * _decay_product_integral(p, q, term) for q in speeds]
+            for p in speeds
+        ]
+        covariance[:2, :2], covariance[2, 2] = (
+            self.factor_covariance([years])[0],
+            self.integral_variance(term),
+        )
+        covariance[2, :2] = covariance[:2, 2] = (drivers * mixed).sum(axis=1)
+        return covariance
 
     def responses(self, remaining: Floats) -> Floats:
         zero = np.zeros_like(remaining)

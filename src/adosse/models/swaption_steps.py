@@ -143,14 +143,13 @@ def exact_values(
 @step
 def values_by_scenario(
     loadings: Floats,  # [2, payment]
-    strike: float,
+    payments: Floats,  # of the fixed leg, the last with the notional
     sign: float,
-    bonds: Floats,  # [term from the expiry, scenario]
+    bonds: Floats,  # [the start then each payment, scenario]
     values: Floats,  # out
 ) -> None:
     for s in range(len(values)):
-        flows = strike * bonds[1:, s] / bonds[0, s]
-        flows[-1] += bonds[-1, s] / bonds[0, s]
+        flows = payments * bonds[1:, s] / bonds[0, s]
         values[s] = bonds[0, s] * _option(flows, loadings[0], loadings[1], sign)
 
 

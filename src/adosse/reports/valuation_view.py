@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from adosse.reports.blocks import Block, Row
+from adosse.reports.scheme_view import scheme_blocks
 from adosse.reports.wording import Money, drawn, label, listed, percent, points
 from adosse.solvency.modules import RISKS_OF, risk_of
 
@@ -127,7 +128,7 @@ class ValuationView:
         return Block(f"Own funds, in {self.money.unit}", ("available", "for the SCR", "for the MCR"), rows)
 
     def funds(self) -> list[Block]:
-        """None for a study of one fund."""
+        """The split by fund, where there are several, then any scheme and pension fund."""
         money = self.money
         rows = [
             Row(
@@ -140,9 +141,8 @@ class ValuationView:
             )
             for name, fund in self.summary["funds"].items()
         ]
-        return [Block(f"Funds, in {money.unit}", ("assets", "best estimate", "notional SCR"), rows)] * (
-            len(rows) > 1
-        )
+        split = Block(f"Funds, in {money.unit}", ("assets", "best estimate", "notional SCR"), rows)
+        return [split] * (len(rows) > 1) + scheme_blocks(self.summary, money)
 
     def second_regime(self) -> list[Block]:
         if self.summary["also"] is None:

@@ -4,6 +4,7 @@ from typing import Protocol
 
 from adosse.analyses.result import Result
 from adosse.reports import (
+    allocation_view,
     calibration_view,
     comparison_view,
     cva_view,
@@ -34,5 +35,6 @@ VIEWS: dict[str, View] = {
     "optimise": search_view,
     "risk": risk_view,
     "nested": nested_view,
+    "allocate": allocation_view,
     "cva": cva_view,
 }

@@ -24,6 +24,7 @@ _LABELS = {
     "means": "Means are on target",
     "winner_confirmed": "On fresh draws, the winner is within the limits and no strategy beats it",
     "front_confirmed": "On fresh draws, the front matches every listed allocation within the appetite",
+    "shares_add_up": "The trades' shares add up to the CVA",
     "mcr_ratio": "MCR ratio",
     "proxy_fits": "The proxy is near the full valuations",
     "tail_is_revalued": "The scenarios beyond the level are well within those that were revalued",

@@ -12,7 +12,7 @@ from adosse.simulation.estimates import BatchSums
 BOND_TERMS = (5, 10, 20)
 BAND_LEVEL = 0.95
 FALSE_ALARM_RATE = 0.01  # for all tests and dates together
-_NEARBY = 1  # in years, on each side
+_NEARBY = 1  # dates, on each side
 _ROUNDING = 1e-10  # with no volatility the sampling error is nil, and rounding is all that is left
 
 
@@ -58,19 +58,23 @@ def sum_deflated_prices(scenarios: ScenarioSet, batches: range, breakeven: float
     return BatchSums.of(prices, scenarios.batch_sizes[batches.start : batches.stop])
 
 
-def martingale_tests(prices: BatchSums, index_names: tuple[str, ...]) -> list[MartingaleTest]:
+def gap_limits(errors: Floats, batches: int) -> Floats:
     """Student's test between batches, with Bonferroni's allowance for the number of tests and dates.
 
-    A few batches can agree by chance at one date, so a limit rests on the largest error of the dates nearby.
+    A few batches can agree by chance at one date, so a limit rests on the largest error of the dates nearby,
+    which are on the last axis.
     """
+    padded = np.pad(errors, [(0, 0)] * (errors.ndim - 1) + [(_NEARBY, _NEARBY)])
+    nearby = np.lib.stride_tricks.sliding_window_view(padded, 2 * _NEARBY + 1, axis=-1).max(axis=-1)
+    result: Floats = stdtrit(batches - 1, 1 - FALSE_ALARM_RATE / (2 * errors.size)) * nearby
+    return result
+
+
+def martingale_tests(prices: BatchSums, index_names: tuple[str, ...]) -> list[MartingaleTest]:
     names = ["deflator", *(f"zero_coupon_{term}y" for term in BOND_TERMS), *index_names]
-    means, errors = prices.mean(), prices.error()
-    freedom = len(prices.sizes) - 1
-    band = stdtrit(freedom, (1 + BAND_LEVEL) / 2)
-    limit = stdtrit(freedom, 1 - FALSE_ALARM_RATE / (2 * means.size))
-    padded = np.pad(errors, ((0, 0), (_NEARBY, _NEARBY)))
-    nearby = np.lib.stride_tricks.sliding_window_view(padded, 2 * _NEARBY + 1, axis=1).max(axis=-1)
+    means, errors, batches = prices.mean(), prices.error(), len(prices.sizes)
+    band = stdtrit(batches - 1, (1 + BAND_LEVEL) / 2)
     return [
-        MartingaleTest(name, mean, error, band * error, limit * largest + _ROUNDING)
-        for name, mean, error, largest in zip(names, means, errors, nearby, strict=True)
+        MartingaleTest(name, mean, error, band * error, limit + _ROUNDING)
+        for name, mean, error, limit in zip(names, means, errors, gap_limits(errors, batches), strict=True)
     ]

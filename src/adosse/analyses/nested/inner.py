@@ -30,7 +30,7 @@ def _two_ways(fund: MergedFund, block: Block) -> Floats:
     ledger = state.ledger
     assets, before = ledger.market_assets() + ledger.unit_reserves, ledger.values / first.deflator
     state.run_and_record(block.years[1:])
-    state.policyholders.pay_at_horizon(block.years[-1])
+    state.pay_at_horizon()
     whole = ledger.values / first.deflator
     owed = whole[Value.BEST_ESTIMATE] - before[Value.BEST_ESTIMATE]
     return np.array(

@@ -16,12 +16,7 @@ from adosse.projection.workers import Workers
 
 
 def _row(study: Study, end: YearEnd, base: YearEnd) -> dict[str, Any]:
-    row = {
-        "date": end.day.isoformat(),
-        **end.appraisal.row(base.appraisal),
-        "result": end.result,
-        "rate_served": end.rate_served,
-    }
+    row = end.row(base)
     limits = study.playbook.limits.items()
     return row | {"breaches": [name for name, least in limits if row[name] is not None and row[name] < least]}
 

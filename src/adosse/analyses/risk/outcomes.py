@@ -60,7 +60,7 @@ def _follow(
     funds: list[MergedFund], scenarios: ScenarioSet, batches: range, size: int, terms: RiskTerms
 ) -> tuple[Floats, float]:
     """[name, year, scenario], and the widest gap in any balance sheet."""
-    needed = np.max([fund.terms(len(fund.book.euros.floor))[: scenarios.horizon] for fund in funds], axis=0)
+    needed = np.max([fund.first_terms(scenarios.horizon) for fund in funds], axis=0)
     parts, imbalance = [], 0.0
     for block in scenarios.blocks(batches, size, needed.tolist()):
         kept = np.zeros((len(_NAMES), scenarios.horizon, block.size))

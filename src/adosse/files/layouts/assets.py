@@ -7,7 +7,7 @@ LONGEST_BOND = 100
 _BOOK_VALUE_NAMES = "valeur_comptable valeur_nette_comptable vnc vc val_nc"
 _MARKET_VALUE_NAMES = "valeur_de_marche valeur_marche vm val_marche"
 _ISSUER = optional("issuer", "text", "emetteur groupe_emetteur", sparse=True)
-_CURRENCY = optional("currency", "text", "devise ccy", sparse=True)
+CURRENCY = optional("currency", "text", "devise ccy", sparse=True)
 
 ISSUER_TYPES = words(
     eea_government="etat_eee souverain_eee",
@@ -70,7 +70,7 @@ BONDS = (
     _ISSUER,
     optional("issuer_type", "choice", "type_emetteur type_d_emetteur", words=ISSUER_TYPES),
     RATING,
-    _CURRENCY,
+    CURRENCY,
 )
 
 EQUITY_TYPES = words(
@@ -91,7 +91,7 @@ HOLDINGS = (
     optional("diversified", "choice", "diversifie", words=YES_OR_NO),
     _ISSUER,
     RATING,
-    _CURRENCY,
+    CURRENCY,
 )
 
 _EXPOSURES = words(

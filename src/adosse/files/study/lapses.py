@@ -56,7 +56,7 @@ def lapse_tables(
     """Each line's grid of total lapses, and of partial ones."""
     given = settings.lapses
     total, partial = (
-        numbers_of(table, name, given.tables, "lapses.tables", problems)
+        numbers_of(table, name, given.tables, "[lapses.tables]", problems)
         for name in ("lapse_table", "partial_table")
     )
     unnamed = (table.text("lapse_table") == "") & (given.structural is None)

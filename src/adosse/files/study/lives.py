@@ -49,7 +49,7 @@ class People:
         cls, table: Table, inputs: Inputs, ages: Floats, years: Floats, problems: Problems, prefix: str = ""
     ) -> "People":
         names = [key.removeprefix(f"{_SECTION}.") for key in inputs.mortality if key.startswith(_SECTION)]
-        named = numbers_of(table, f"{prefix}mortality_table", names, _SECTION, problems)
+        named = numbers_of(table, f"{prefix}mortality_table", names, f"[{_SECTION}]", problems)
         return cls(table, np.arange(len(table)), ages, table.text(f"{prefix}sex"), named, years, prefix)
 
     def refuse(self, faulty: np.ndarray, column: str, message: str, remedy: str, problems: Problems) -> None:

@@ -153,7 +153,9 @@ def _build(layers: Layers, folder: Path) -> Study:
             funds.append(managed)
             found = review.fund_warnings(keys_of_fund, inputs, managed, curves.valuation)
             warnings += [f"fund {name}: " * (len(sources) > 1) + warning for warning in found]
-    book, book_files = problems.attempt(lambda: read_book(settings, layers)) or (None, ())
+    book, book_files = problems.attempt(
+        lambda: read_book(settings, built.market if built else None, curves, layers)
+    ) or (None, ())
     playbook = stress = plans = None
     if curve and built:
         indices = built.market.index_names

@@ -16,7 +16,7 @@ def mapped(texts: Texts, function: Callable[[str], object], dtype: type = object
 
 
 def numbers_of(table: Table, column: str, names: Iterable[str], where: str, problems: Problems) -> Ints:
-    """Each cell's place among `names`, or -1 if it is empty. `where` is the section that defines them."""
+    """Each cell's place among `names`, or -1 if it is empty. `where` says what defines them."""
     known, texts = list(names), table.text(column)
     places = {fold(name): place for place, name in enumerate(known)} | {
         name: place for place, name in enumerate(known)
@@ -27,6 +27,6 @@ def numbers_of(table: Table, column: str, names: Iterable[str], where: str, prob
     if (numbers == -2).any():
         hint = suggest(texts[np.argmax(numbers == -2)], known) + " Or define" if known else "Define"
         problems += table.problems(
-            numbers == -2, column, "the study has no such name", f"{hint} it in [{where}]."
+            numbers == -2, column, "the study has no such name", f"{hint} it in {where}."
         )
     return np.where(numbers < 0, -1, numbers)

@@ -62,7 +62,7 @@ def _units(table: Table, settings: FundFile, problems: Problems) -> Columns:
         "unit_share", np.divide(units, reserve + units, out=np.zeros(len(table)), where=units > 0)
     )
     names, held = list(settings.liabilities.unit_funds), (units > 0) | (share > 0)
-    fund = numbers_of(table, "unit_fund", names, "liabilities.unit_funds", problems)
+    fund = numbers_of(table, "unit_fund", names, "[liabilities.unit_funds]", problems)
     unnamed = held & (table.text("unit_fund") == "") & (len(names) != 1)
     problems += table.problems(
         unnamed, "unit_fund", "these units have no fund", "Name one of [liabilities.unit_funds]."

@@ -6,10 +6,10 @@ from datetime import date
 import numpy as np
 
 from adosse.analyses.study import Reading
-from adosse.arrays import Flags, Floats, Ints, Texts, distinct
-from adosse.assets.coupons import Dates, years_between
+from adosse.arrays import Dates, Flags, Floats, Ints, Texts, distinct
 from adosse.errors import Problem
 from adosse.files.tables.faults import SHOWN_PER_FAULT, more_like_this
+from adosse.market.dates import years_between
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from adosse.arrays import Floats, Ints, Texts
-from adosse.assets.coupons import Dates
+from adosse.arrays import Dates, Floats, Ints, Texts
 from adosse.files.tables.cells import CellError, as_written, is_empty, read_number, read_word
 from adosse.files.tables.dates import Order, date_readings
 from adosse.files.tables.faults import Faults

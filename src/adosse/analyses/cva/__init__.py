@@ -1,0 +1,1 @@
+"""Exposure and CVA of a derivatives book."""

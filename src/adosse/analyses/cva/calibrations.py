@@ -1,0 +1,62 @@
+"""The calibrations under which a CVA can be struck: the study's, and one weighted by the book itself."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from adosse.arrays import Floats
+from adosse.calibration.inputs import CalibrationInputs, Surface
+from adosse.derivatives.book import BOOK_WEIGHTED, DerivativesBook
+from adosse.derivatives.credit import DefaultCurve
+from adosse.derivatives.trades import Trade
+from adosse.market.curve import Curve
+from adosse.market.dates import DAYS_A_YEAR
+
+_EVENLY = 0.02  # the share of the weight that all quotes have alike, so that every parameter is determined
+
+
+def _swaptions(trade: Trade, credit: DefaultCurve) -> Iterator[tuple[float, float, float]]:
+    """The expiry, tenor and default probability of those whose prices make up its CVA, roughly."""
+    _, options = trade.parts
+    for each in options if trade.notional > 0 else ():
+        expiry, start, end = np.array([each.expiry, each.days[0], each.days[-1]]) / DAYS_A_YEAR
+        yield expiry, end - start, float(1 - credit.survival(expiry))
+    becomes_swap = trade.kind == "swaption" and not trade.in_cash
+    if becomes_swap or not (options or trade.kind in ("cap", "floor")):
+        start, end = trade.floating.days[[0, -1]] / DAYS_A_YEAR
+        dates = np.linspace(becomes_swap * trade.expiry, trade.end, 21) / DAYS_A_YEAR
+        middles, defaults = (
+            (dates[1:] + dates[:-1]) / 2,
+            -np.diff(credit.survival(dates)) / (1 + becomes_swap),
+        )
+        yield from zip(middles, end - np.maximum(middles, start), defaults, strict=True)
+
+
+def book_weights(book: DerivativesBook, surface: Surface, curve: Curve) -> Floats:
+    """Each such swaption goes to the nearest quotes, for its part of the CVA if it were at the money."""
+    options, credits = surface.quotes.options, [each.default_curve(curve) for each in book.counterparties]
+    quoted, weights = np.log([options.expiry, options.tenor]), np.zeros(len(options))
+    quoted[:, surface.quotes.weights == 0] = np.inf
+    for trade in book.trades:
+        credit = credits[book.counterparty_of(trade)]
+        for expiry, tenor, chance in (each for each in _swaptions(trade, credit) if each[0] > 0):
+            distances = np.hypot(*(quoted - np.log([[expiry], [tenor]])))
+            nearest = distances <= distances.min() + 1e-9
+            size = abs(trade.notional) * (1 - credit.recovery) * chance * tenor * expiry**0.5
+            weights += size * nearest / nearest.sum()
+    even = (surface.quotes.weights > 0) / np.count_nonzero(surface.quotes.weights)
+    result: Floats = (1 - _EVENLY) * weights / (weights.sum() or 1.0) + _EVENLY * even
+    return result
+
+
+def surfaces(book: DerivativesBook, inputs: CalibrationInputs, curve: Curve) -> dict[str, Surface]:
+    found = {each.name: each for each in (inputs.base, *inputs.variants) if each}
+    if base := inputs.base:
+        found[BOOK_WEIGHTED] = replace(
+            base,
+            name=BOOK_WEIGHTED,
+            quotes=replace(base.quotes, weights=book_weights(book, base, curve)),
+            choices=replace(base.choices, sample="full", total_maturity=(0.0, np.inf), error="relative"),
+        )
+    return found

@@ -1,0 +1,212 @@
+"""Exposures on every path and date, summed into the losses that defaults would bring."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from adosse.analyses.cva.parties import AFTER, BEFORE, CVA, DVA, Party
+from adosse.arrays import Floats, Ints
+from adosse.compiled import summing_step
+from adosse.derivatives.bonds import Bonds
+from adosse.derivatives.book import DerivativesBook
+from adosse.derivatives.positions import Valuer
+from adosse.market.curve import Curve
+from adosse.models.g2pp import G2pp
+from adosse.projection.workers import Workers
+from adosse.simulation.estimates import BatchSums
+from adosse.simulation.sampling import Sampling
+
+PROFILE = (
+    "day",
+    "positive",
+    "positive_error",
+    "positive_before_payments",
+    "negative",
+    "negative_error",
+    "peak",
+)
+WHOLE = -1  # in place of a netting set or a counterparty: all of them
+SHARE, ALONE, VALUE = range(3)
+_SPANS = 8  # into which the dates are cut, each a task with all the paths
+_DAYS_A_SPAN = 16  # at least
+
+
+class Sums(NamedTuple):
+    """Over the scenarios of each batch, which is the last axis."""
+
+    sets: Floats  # [CVA, WIDENED or DVA; netting set]
+    trades: Floats  # [SHARE or ALONE, trade]
+    deflated: Floats  # [regular day]: the book's deflated value, but for the swaps that swaptions have become
+    profiles: Floats  # no sums, but rows of a counterparty, a netting set and `PROFILE`
+
+
+@summing_step
+def _sum_rows(
+    values: Floats, weights: Floats, sets: Ints, deflator: Floats, edges: Ints, out: Floats
+) -> None:
+    for row in range(len(values)):
+        for batch in range(len(edges) - 1):
+            some = slice(edges[batch], edges[batch + 1])
+            own, weight, discount = values[row, some], weights[sets[row], some], deflator[some]
+            share = alone = value = 0.0
+            for s in range(len(own)):
+                share += own[s] * weight[s]
+                alone += max(own[s], 0.0) * discount[s]
+                value += own[s] * discount[s]
+            out[SHARE, row, batch], out[ALONE, row, batch], out[VALUE, row, batch] = share, alone, value
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """Unless `detailed`, it gives the CVA of each netting set and nothing else."""
+
+    book: DerivativesBook
+    parties: list[Party]
+    regular: Ints
+    model: G2pp
+    curve: Curve
+    sampling: Sampling
+    detailed: bool
+
+    def bonds(self) -> Bonds:
+        return Bonds(self.model, self.curve, self.sampling, self.book.last_day)
+
+    def exercise_days(self) -> Floats:
+        """By trade, the day from which its value has no closed form today."""
+        return np.array([each.expiry if each.kind == "swaption" else np.inf for each in self.book.trades])
+
+    def tasks(self) -> list[partial[Sums]]:
+        every = np.concatenate([party.days for party in self.parties])
+        days, which = np.unique(every, return_inverse=True)
+        rows = [np.searchsorted(-party.positions.ends, -party.days, "right") for party in self.parties]
+        work = np.cumsum(np.bincount(which, np.concatenate(rows) + 5.0))
+        count = min(_SPANS, -(-len(days) // _DAYS_A_SPAN))
+        spans = np.split(days, np.searchsorted(work, work[-1] * np.arange(1, count) / count))
+        return [partial(_follow, self, span) for span in spans if len(span)]
+
+    def run(self, workers: Workers, stage: str) -> Sums:
+        parts = list(workers.run(stage, self.tasks()))
+        sets, trades, deflated = (np.sum([part[at] for part in parts], axis=0) for at in range(3))
+        if not np.isfinite(sets).all():
+            raise OverflowError("the exposures overflowed: check the volatilities and the amounts")
+        return Sums(sets, trades, deflated, np.vstack([part.profiles for part in parts]))
+
+
+class _Span:
+    def __init__(self, simulation: Simulation) -> None:
+        self._simulation, book, self._bonds = simulation, simulation.book, simulation.bonds()
+        self._valuer, self._sizes = (
+            Valuer(self._bonds, book.terms.exact_swaptions),
+            simulation.sampling.batch_sizes(),
+        )
+        self._edges, self._exercise = np.append(0, np.cumsum(self._sizes)), simulation.exercise_days()
+        batches, self._profiles = len(self._sizes), [np.zeros((0, 2 + len(PROFILE)))]
+        self._sets, self._trades = (
+            np.zeros((3, len(book.netting_sets), batches)),
+            np.zeros((2, len(book.trades), batches)),
+        )
+        self._deflated = np.zeros((len(simulation.regular), batches))
+
+    def sums(self) -> Sums:
+        return Sums(self._sets, self._trades, self._deflated, np.vstack(self._profiles))
+
+    def _values(self, party: Party, count: int, day: int, ends: range) -> Floats:
+        """[the day's, then those on which collateral was last called; row; scenario]."""
+        periods, values = (
+            party.margin_periods[party.set_of_row[:count]],
+            partial(self._valuer.values, party.positions, count),
+        )
+        now = values(day, ends)
+        if periods.max() < 0:
+            return now[None]
+        found = np.zeros((2, *now.shape))
+        found[0] = now
+        for period in np.unique(periods[periods >= 0]).tolist():
+            found[1, periods == period] = (values(max(day - period, 0), ends) if period else now)[
+                periods == period
+            ]
+        return found
+
+    def _rows(self, values: Floats, weights: Floats, sets: Ints, deflator: Floats) -> Floats:
+        sums = np.empty((3, len(values), len(self._sizes)))
+        _sum_rows(values, weights, sets, deflator, self._edges, sums)
+        return sums
+
+    def _expose(self, party: Party, place: int, side: int, values: Floats, deflator: Floats) -> Floats:
+        """Returns the exposures, [positive or negative, netting set, scenario].
+
+        A trade's share is its value where the set is exposed, less the collateral in proportion to the
+        value on which that was called (Pykhtin and Rosen, 2010).
+        """
+        sets, day = party.set_of_row[: values.shape[1]], party.days[place]
+        members = csr_array((np.ones(len(sets)), (sets, np.arange(len(sets)))))
+        net, *called = (members @ each for each in values)
+        for then in called:
+            theirs, ours = party.thresholds[:, : len(net)]
+            held = np.maximum(then - theirs, 0.0) - np.maximum(-then - ours, 0.0)
+            net -= held
+        exposures, weights = np.maximum([net, -net], 0.0), party.weights[:, side, place]
+        sums = BatchSums.of(exposures * deflator, self._sizes).sums
+        self._sets[:, party.sets[: len(net)]] += (
+            weights[:, None, None] * sums[(np.arange(3) == DVA).astype(int)]
+        )
+        if self._simulation.detailed:
+            exposed, trades = deflator * (net > 0), party.trades[: len(sets)]
+            rows = self._rows(values[0], exposed, sets, deflator)
+            for then in called:
+                covered = np.divide(held, then, out=np.zeros_like(held), where=held != 0)
+                rows[SHARE] -= self._rows(values[1], exposed * covered, sets, deflator)[SHARE]
+            self._trades[:, trades] += weights[CVA] * rows[:VALUE]
+            if side == AFTER:
+                self._deflated[self._simulation.regular == day] += rows[
+                    VALUE, self._exercise[trades] > day
+                ].sum(axis=0)
+        result: Floats = exposures
+        return result
+
+    def _describe(self, day: int, party: int, sets: Ints, exposures: Floats, deflator: Floats) -> None:
+        """`exposures` are [positive, negative, then positive before the day's payments; set; scenario]."""
+        sums = BatchSums.of(exposures * deflator, self._sizes)
+        means, errors = sums.mean(), sums.error()
+        peak = np.quantile(exposures[0], self._simulation.book.terms.level, axis=-1)
+        columns = np.broadcast_arrays(
+            party, sets, day, means[0], errors[0], means[2], -means[1], errors[1], peak
+        )
+        self._profiles.append(np.column_stack(columns))
+
+    def _party(self, party: Party, place: int, deflator: Floats) -> Floats:
+        day, positions = int(party.days[place]), party.positions
+        count = int(np.searchsorted(-positions.ends, -day, "right"))
+        values = self._values(party, count, day, range(day + 1, int(positions.ends[0]) + 1))
+        after = self._expose(party, place, AFTER, values, deflator)
+        values += self._values(party, count, day, range(day, day + 1))
+        before = self._expose(party, place, BEFORE, values, deflator)
+        exposures = np.concatenate([after, before[:1]])
+        whole: Floats = exposures.sum(axis=1, keepdims=True)
+        if self._simulation.detailed:
+            sets = np.append(party.sets[: exposures.shape[1]], WHOLE)
+            self._describe(day, party.number, sets, np.concatenate([exposures, whole], axis=1), deflator)
+        return whole
+
+    def run(self, day: int) -> None:
+        simulation, deflator, whole = (
+            self._simulation,
+            self._bonds.deflator(day),
+            np.zeros((3, 1, self._bonds.count)),
+        )
+        self._valuer.forget(day)
+        for party in simulation.parties:
+            for place in np.flatnonzero(party.days == day).tolist():
+                whole += self._party(party, place, deflator)
+        if simulation.detailed and day in simulation.regular:
+            self._describe(day, WHOLE, np.array([WHOLE]), whole, deflator)
+
+
+def _follow(simulation: Simulation, days: Ints) -> Sums:
+    span = _Span(simulation)
+    for day in days.tolist():
+        span.run(day)
+    return span.sums()
