@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import books, calibration, euro_fund, studies
+from benchmarks import allocation, books, calibration, derivatives, euro_fund, studies
 
 BENCHMARKS = {
     "value": euro_fund.run,
@@ -13,6 +13,8 @@ BENCHMARKS = {
     "actions": studies.actions,
     "risk": studies.risk,
     "nested": studies.nested,
+    "allocate": allocation.run,
+    "cva": derivatives.run,
     "optimise": studies.search,
 }
 

@@ -1,4 +1,8 @@
-"""G2++ in QuantLib, on one of our curves, with a day count under which years are whole."""
+"""G2++ in QuantLib, on one of our curves: with whole years, and with real dates."""
+
+from collections.abc import Callable
+from datetime import date
+from typing import Any
 
 import numpy as np
 import QuantLib as ql
@@ -55,3 +59,71 @@ class Oracle:
             helpers[-1].setPricingEngine(engine)
         model.calibrate(helpers, ql.LevenbergMarquardt(), ql.EndCriteria(400, 100, 1e-8, 1e-8, 1e-8))
         return float(np.sqrt(np.mean([helper.calibrationError() ** 2 for helper in helpers])))
+
+
+_DAY_COUNTS = {
+    "act/360": ql.Actual360(),
+    "act/365": ql.Actual365Fixed(),
+    "act/act": ql.ActualActual(ql.ActualActual.ISDA),
+    "30/360": DAYS,
+    "30e/360": ql.Thirty360(ql.Thirty360.European),
+}
+_ROLLS = {
+    "modified_following": ql.ModifiedFollowing,
+    "following": ql.Following,
+    "preceding": ql.Preceding,
+    "unadjusted": ql.Unadjusted,
+}
+_USUAL = {"fixed_frequency": 1, "floating_frequency": 2, "fixed_day_count": "30/360", "spread": 0.0}
+_USUAL |= {"floating_day_count": "act/360", "roll": "modified_following"}
+
+
+class DatedOracle:
+    """Rows of a table of trades as QuantLib's instruments, today or on any later day of a path."""
+
+    def __init__(self, curve: Curve, today: date, model: Any) -> None:
+        self.today, self._years = ql.Date.from_date(today), ql.Actual36525()
+        ql.Settings.instance().evaluationDate = self.today
+        ql.IndexManager.instance().clearHistories()
+        days = np.arange(20_000)
+        dates, discounts = [self.today + day for day in days.tolist()], curve.discount(days / 365.25).tolist()
+        opening = ql.DiscountCurve(dates, discounts, self._years)
+        self.curve, self._opening = ql.RelinkableYieldTermStructureHandle(opening), ql.YieldTermStructureHandle(opening)
+        self.model = ql.G2(self._opening, model.a, model.sigma, model.b or 1e-9, model.eta or 1e-12, model.rho)
+
+    def _schedule(self, row: dict[str, Any], leg: str) -> ql.Schedule:
+        start, end = (ql.Date.from_date(row[name]) for name in ("start", "end"))
+        period, roll = ql.Period(12 // row[f"{leg}_frequency"], ql.Months), _ROLLS[row["roll"]]
+        return ql.Schedule(start, end, period, ql.TARGET(), roll, roll, ql.DateGeneration.Backward, False)
+
+    def swap(self, row: dict[str, Any]) -> ql.VanillaSwap:
+        """Each has an index of its own, since each has its own last fixing."""
+        row = _USUAL | {name: value for name, value in row.items() if value == value}
+        fixed, floating = (self._schedule(row, leg) for leg in ("fixed", "floating"))
+        days, tenor = _DAY_COUNTS[row["floating_day_count"]], ql.Period(12 // row["floating_frequency"], ql.Months)
+        index = ql.IborIndex(row["id"], tenor, 0, ql.EURCurrency(), ql.NullCalendar(), ql.Unadjusted, False, days, self.curve)
+        for start in (day for day in floating if day <= self.today and "last_fixing" in row):
+            index.addFixing(start, row["last_fixing"])
+        side = ql.Swap.Receiver if row.get("side") == "receiver" else ql.Swap.Payer
+        terms = (fixed, row["rate"], _DAY_COUNTS[row["fixed_day_count"]], floating, index, row["spread"], days)
+        swap = ql.VanillaSwap(side, row["notional"], *terms)
+        swap.setPricingEngine(ql.DiscountingSwapEngine(self.curve))
+        return swap
+
+    def _bond(self, day: ql.Date, due: ql.Date, factors: Callable[[int], Any]) -> float:
+        years = (self._years.yearFraction(self.today, each) for each in (day, due))
+        return self.model.discountBond(*years, factors(day - self.today).tolist())
+
+    def move_to(self, day: int, factors: Callable[[int], Any], swaps: list[ql.VanillaSwap]) -> None:
+        """`factors` gives x and y on any day of the path. They set the curve, and the rates fixed since today."""
+        now = self.today + day
+        ql.Settings.instance().evaluationDate = now
+        dates = {flow.date() for swap in swaps for leg in range(2) for flow in swap.leg(leg)}
+        for coupon in (ql.as_floating_rate_coupon(flow) for swap in swaps for flow in swap.floatingLeg()):
+            start, end = coupon.accrualStartDate(), coupon.accrualEndDate()
+            dates.add(start)
+            if self.today < start <= now < end:
+                rate = (1 / self._bond(start, end, factors) - 1) / coupon.accrualPeriod()
+                ql.as_iborindex(coupon.index()).addFixing(start, rate, True)
+        later = [now, *sorted(each for each in dates | {now + 1} if each > now)]
+        self.curve.linkTo(ql.DiscountCurve(later, [1.0, *(self._bond(now, each, factors) for each in later[1:])], self._years))

@@ -17,11 +17,13 @@ _TENORS = {1: 0.55, 3: 0.8, 5: 1.0, 7: 1.15, 10: 1.3}
 
 
 def volatilities() -> pd.DataFrame:
-    """Normal, in basis points, with a hump at three or four years."""
+    """Normal, in basis points, with a hump near five years."""
     expiry = np.array([1, 2, 3, 4, 5, 7, 10, 15, 20])
-    hump = 1 - 0.3 * np.exp(-expiry / 1.2)
+    hump = 1 - 0.3 * np.exp(-expiry / 2.5)
     columns = {
-        f"{tenor}Y": np.round(78 * (1 - (1 - hump) / tenor**0.3) * np.exp(-0.011 * expiry - 0.007 * tenor), 1)
+        f"{tenor}Y": np.round(
+            78 * (1 - (1 - hump) * np.exp(-tenor / 6)) * np.exp(-0.011 * expiry - 0.007 * tenor), 1
+        )
         for tenor in (1, 2, 3, 5, 7, 10, 15, 20)
     }
     return pd.DataFrame({"expiry": [f"{years}Y" for years in expiry]} | columns)
@@ -37,7 +39,7 @@ def counterparties(spreads: dict[str, int]) -> pd.DataFrame:
 
 
 def trades(
-    kinds: list[str], sets: list[tuple[str, str]], longest: int, seed: int, quarter_ends: bool = False
+    kinds: list[str], sets: list[tuple[str, str]], longest: int, seed: int
 ) -> pd.DataFrame:
     """`sets` are pairs of a counterparty and a netting set. Half of the swaps and strips are seasoned."""
     rng, rows = np.random.default_rng(seed), []
@@ -45,10 +47,8 @@ def trades(
         party, agreement = sets[rng.integers(len(sets))]
         months = {"swaption": rng.integers(6, 85), "fra": rng.integers(2, 13)}.get(kind, rng.integers(-36, 7))
         start = TODAY + pd.DateOffset(months=months, days=-int(rng.integers(3, 27)))
-        start += pd.offsets.QuarterEnd(int(quarter_ends)) if quarter_ends else pd.Timedelta(0)
         tenor = rng.integers(4, {"swap": longest, "swaption": min(longest, 20)}.get(kind, 15) + 1)
         end = start + pd.DateOffset(months=6 if kind == "fra" else 12 * int(tenor))
-        end += pd.offsets.MonthEnd(0) if quarter_ends else pd.Timedelta(0)
         stripped, option = kind in ("cap", "floor"), kind in ("cap", "floor", "swaption")
         rows.append(
             {

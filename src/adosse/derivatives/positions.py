@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 from operator import itemgetter
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from adosse.arrays import Floats, Ints
-from adosse.derivatives.bonds import Bonds
+from adosse.derivatives import steps
+from adosse.derivatives.bonds import Bonds, BondTerms
 from adosse.derivatives.trades import Claims, Option, Trade
 from adosse.models.forward_options import option_on_swap
 
@@ -38,7 +39,12 @@ class Positions:
             np.array([max(trade.end for trade in trades) for trades in rows]),
         )
 
-    def opening_values(self, bonds: Bonds) -> tuple[Ints, Ints, Floats]:
+    @cached_property
+    def settlements(self) -> set[int]:
+        of_options = (day for _, each in self.options for day in (each.end, *each.swap.end.tolist()))
+        return {*self.claims.end.tolist(), *of_options}
+
+    def opening_values(self, bonds: BondTerms) -> tuple[Ints, Ints, Floats]:
         """The row, the end and today's value of each claim and option, by the exact formulas."""
         prices = [
             each.notional
@@ -69,13 +75,13 @@ class Valuer:
 
     def _growth(self, start: int, end: int) -> Floats:
         if (start, end) not in self._known:
-            self._known[start, end] = 1 / self._bonds.exact(start, np.array([end]))[0]
+            self._known[start, end] = 1 / self._bonds.prices(start, np.array([end]))[0]
         return self._known[start, end]
 
     def _exercised(self, option: Option) -> Floats:
         key = (id(option), option.expiry, option.end)
         if key not in self._known:
-            bonds = self._bonds.exact(option.expiry, option.days)
+            bonds = self._bonds.prices(option.expiry, option.days)
             self._known[key] = 1.0 * (option.sign * (bonds[0] - option.payments @ bonds[1:]) > 0)
         return self._known[key]
 
@@ -84,12 +90,12 @@ class Valuer:
         values = self._bonds.values(day, claims.day[waiting], claims.amount[waiting], rows[waiting], count)
         if not waiting.all():
             fixed = claims.where(~waiting)
-            periods, which = np.unique([fixed.day, fixed.end], axis=1, return_inverse=True)
-            grown = self._bonds.prices(day, periods[1])
-            for prices, period in zip(grown, periods.T.tolist(), strict=True):
-                prices *= self._growth(*period)
-            amounts = csr_array((fixed.amount, (rows[~waiting], which.ravel())), (count, len(grown)))
-            values += np.asarray(amounts @ grown)
+            span = self._bonds.terms.last + 1
+            periods, which = np.unique(fixed.day * span + fixed.end, return_inverse=True)
+            grown = self._bonds.prices(day, periods % span)
+            for prices, period in zip(grown, periods.tolist(), strict=True):
+                prices *= self._growth(*divmod(period, span))
+            steps.add_rows(values, rows[~waiting], fixed.amount, grown, which)
         return values
 
     def _options(self, day: int, options: list[Option], into: Floats) -> None:
@@ -99,7 +105,7 @@ class Valuer:
         for each in options:
             bonds, loadings = (
                 prices[np.searchsorted(due, each.days)],
-                self._bonds.loadings(day, each.expiry, each.days),
+                self._bonds.terms.loadings(day, each.expiry, each.days),
             )
             into += each.notional * option_on_swap(bonds, each.payments, loadings, each.sign, self._exact)
 

@@ -8,15 +8,17 @@ import numpy as np
 import pandas as pd
 
 from adosse.analyses.cva.calibrations import surfaces
-from adosse.analyses.cva.exposure import SHARE, Simulation, Sums
+from adosse.analyses.cva.exposure import SHARE, Simulation, Sums, simulate
 from adosse.analyses.cva.parties import BASIS_POINT, CVA, parties, regular_days
 from adosse.analyses.cva.tables import Tables, estimated
 from adosse.analyses.result import Result, heading
 from adosse.analyses.study import Study
-from adosse.arrays import Floats
+from adosse.arrays import Floats, Ints
 from adosse.calibration.rates import BOUNDS, RateFit, fit_rates
+from adosse.derivatives.bonds import BondTerms
 from adosse.derivatives.book import BOOK_WEIGHTED, DerivativesBook
 from adosse.errors import InputError, Problem
+from adosse.market.curve import Curve
 from adosse.market.dates import DAYS_A_YEAR
 from adosse.models.g2pp import G2pp
 from adosse.projection.workers import Workers, single_threaded
@@ -43,7 +45,7 @@ def _fits(study: Study, book: DerivativesBook, workers: Workers) -> tuple[dict[s
 
 def _opening(simulation: Simulation) -> tuple[Floats, Floats]:
     """Each trade's value today, and what the book's deflated value should average on each regular day."""
-    bonds, exercise, days = simulation.bonds(), simulation.exercise_days(), simulation.regular
+    bonds, exercise, days = simulation.terms, simulation.exercise_days(), simulation.regular
     values, expected = np.zeros(len(exercise)), np.zeros(len(days))
     for party in simulation.parties:
         rows, ends, own = party.positions.opening_values(bonds)
@@ -85,6 +87,37 @@ def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
     return [{str(key): value for key, value in row.items()} for row in table.to_dict("records")]
 
 
+def _calibration(name: str, fit: RateFit, base: Floats, change: Floats, sizes: Ints) -> dict[str, Any]:
+    return {
+        "name": name,
+        **estimated("cva", (base + change).sum(axis=0), sizes),
+        **estimated("cva_change", change.sum(axis=0), sizes),
+        "rms_error": float(np.sqrt(np.mean(fit.errors[fit.in_sample] ** 2))),
+        **(dict.fromkeys(BOUNDS) | fit.parameters),
+    }
+
+
+def _simulations(
+    study: Study, book: DerivativesBook, model: G2pp, fits: dict[str, RateFit]
+) -> tuple[Simulation, dict[object, Simulation]]:
+    """The main one, and those that change its curve or its model, on the same draws."""
+    today, basic, scale = study.valuation_date, study.curves.basic, 1 + _VOLATILITY_MOVE
+    curve = model.own_curve(basic)
+    changed: dict[object, tuple[G2pp, Curve]] = {
+        fit.model: (fit.model, basic) for fit in fits.values() if fit.model != model
+    }
+    if book.terms.sensitivities:
+        changed["rate_sensitivity"] = model, curve.shifted(BASIS_POINT)
+        changed["volatility_sensitivity"] = (
+            replace(model, sigma=scale * model.sigma, eta=scale * model.eta),
+            curve,
+        )
+    terms, regular = BondTerms(model, curve, book.last_day), regular_days(book, today)
+    base = Simulation(book, parties(book, today, basic, True), regular, terms, study.market.sampling, True)
+    quick = replace(base, parties=parties(book, today, basic, False), detailed=False)
+    return base, {key: replace(quick, terms=BondTerms(*each, book.last_day)) for key, each in changed.items()}
+
+
 def cva(study: Study, workers: Workers) -> Result:
     book, model, today = study.derivatives, study.market.economy.rates, study.valuation_date
     if book is None:
@@ -92,47 +125,16 @@ def cva(study: Study, workers: Workers) -> Result:
             Problem("the study has no derivatives book", "Add [cva], with its trades.", key="cva")
         )
     (fits, weights), terms, sampling = _fits(study, book, workers), book.terms, study.market.sampling
-    model = fits[terms.calibration].model if terms.calibration else model
+    model, sizes = fits[terms.calibration].model if terms.calibration else model, sampling.batch_sizes()
     assert isinstance(model, G2pp)
-    basic, sizes = study.curves.basic, sampling.batch_sizes()
-    base = Simulation(
-        book,
-        parties(book, today, basic, True),
-        regular_days(book, today),
-        model,
-        model.own_curve(basic),
-        sampling,
-        True,
-    )
-    sums, by_set = base.run(workers, "Exposures"), parties(book, today, basic, False)
-
-    def moved(stage: str, **changes: Any) -> Floats:
-        """The change in each netting set's sums, on the same draws."""
-        other = replace(base, parties=by_set, detailed=False, **changes)
-        return np.asarray(other.run(workers, stage).sets[CVA] - sums.sets[CVA])
-
-    moves: dict[str, Floats | None] = dict.fromkeys(("rate_sensitivity", "volatility_sensitivity"))
-    if terms.sensitivities:
-        scale = 1 + _VOLATILITY_MOVE
-        moves["rate_sensitivity"] = moved("Higher rates", curve=base.curve.shifted(BASIS_POINT))
-        moves["volatility_sensitivity"] = moved(
-            "Higher volatility", model=replace(model, sigma=scale * model.sigma, eta=scale * model.eta)
-        )
-    calibrations = []
-    for name, fit in fits.items():
-        change = (
-            0 * sums.sets[CVA] if fit.model == model else moved(f"Under {name}", model=fit.model, curve=basic)
-        )
-        calibrations.append(
-            {
-                "name": name,
-                **estimated("cva", (sums.sets[CVA] + change).sum(axis=0), sizes),
-                **estimated("cva_change", change.sum(axis=0), sizes),
-                "rms_error": float(np.sqrt(np.mean(fit.errors[fit.in_sample] ** 2))),
-                **(dict.fromkeys(BOUNDS) | fit.parameters),
-            }
-        )
-
+    base, others = single_threaded(partial(_simulations, study, book, model, fits))
+    sums, *rest = simulate([base, *others.values()], workers)
+    changes = {key: each.sets[CVA] - sums.sets[CVA] for key, each in zip(others, rest, strict=True)}
+    moves = {name: changes.get(name) for name in ("rate_sensitivity", "volatility_sensitivity")}
+    calibrations = [
+        _calibration(name, fit, sums.sets[CVA], changes.get(fit.model, 0 * sums.sets[CVA]), sizes)
+        for name, fit in fits.items()
+    ]
     values, expected = single_threaded(partial(_opening, base))
     tables, whole = Tables(base, sums, values, today).build(moves)
     tests, tables["martingale_test"] = _tests(base, sums, expected)

@@ -2,20 +2,19 @@
 
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from adosse.analyses.cva.parties import AFTER, BEFORE, CVA, DVA, Party
 from adosse.arrays import Floats, Ints
 from adosse.compiled import summing_step
-from adosse.derivatives.bonds import Bonds
+from adosse.derivatives.bonds import Bonds, BondTerms
 from adosse.derivatives.book import DerivativesBook
 from adosse.derivatives.positions import Valuer
-from adosse.market.curve import Curve
-from adosse.models.g2pp import G2pp
-from adosse.projection.workers import Workers
+from adosse.derivatives.steps import add_rows
+from adosse.projection.workers import Spread, Workers
 from adosse.simulation.estimates import BatchSums
 from adosse.simulation.sampling import Sampling
 
@@ -32,6 +31,7 @@ WHOLE = -1  # in place of a netting set or a counterparty: all of them
 SHARE, ALONE, VALUE = range(3)
 _SPANS = 8  # into which the dates are cut, each a task with all the paths
 _DAYS_A_SPAN = 16  # at least
+_DATES_WORTH_PROCESSES = 1000
 
 
 class Sums(NamedTuple):
@@ -66,13 +66,9 @@ class Simulation:
     book: DerivativesBook
     parties: list[Party]
     regular: Ints
-    model: G2pp
-    curve: Curve
+    terms: BondTerms
     sampling: Sampling
     detailed: bool
-
-    def bonds(self) -> Bonds:
-        return Bonds(self.model, self.curve, self.sampling, self.book.last_day)
 
     def exercise_days(self) -> Floats:
         """By trade, the day from which its value has no closed form today."""
@@ -87,17 +83,29 @@ class Simulation:
         spans = np.split(days, np.searchsorted(work, work[-1] * np.arange(1, count) / count))
         return [partial(_follow, self, span) for span in spans if len(span)]
 
-    def run(self, workers: Workers, stage: str) -> Sums:
-        parts = list(workers.run(stage, self.tasks()))
-        sets, trades, deflated = (np.sum([part[at] for part in parts], axis=0) for at in range(3))
-        if not np.isfinite(sets).all():
-            raise OverflowError("the exposures overflowed: check the volatilities and the amounts")
-        return Sums(sets, trades, deflated, np.vstack([part.profiles for part in parts]))
+
+def _added(parts: list[Sums]) -> Sums:
+    sets, trades, deflated = (np.sum([part[at] for part in parts], axis=0) for at in range(3))
+    if not np.isfinite(sets).all():
+        raise OverflowError("the exposures overflowed: check the volatilities and the amounts")
+    return Sums(sets, trades, deflated, np.vstack([part.profiles for part in parts]))
+
+
+def simulate(simulations: list[Simulation], workers: Workers) -> list[Sums]:
+    tasks = [each.tasks() for each in simulations]
+    dates = sum(len(party.days) for each in simulations for party in each.parties)
+    spread: Spread = "processes" if dates > _DATES_WORTH_PROCESSES else "threads"
+    parts = iter(list(workers.run("Exposures", [task for own in tasks for task in own], spread)))
+    return [_added(list(islice(parts, len(own)))) for own in tasks]
 
 
 class _Span:
     def __init__(self, simulation: Simulation) -> None:
-        self._simulation, book, self._bonds = simulation, simulation.book, simulation.bonds()
+        self._simulation, book, self._bonds = (
+            simulation,
+            simulation.book,
+            Bonds(simulation.terms, simulation.sampling),
+        )
         self._valuer, self._sizes = (
             Valuer(self._bonds, book.terms.exact_swaptions),
             simulation.sampling.batch_sizes(),
@@ -142,8 +150,10 @@ class _Span:
         value on which that was called (Pykhtin and Rosen, 2010).
         """
         sets, day = party.set_of_row[: values.shape[1]], party.days[place]
-        members = csr_array((np.ones(len(sets)), (sets, np.arange(len(sets)))))
-        net, *called = (members @ each for each in values)
+        totals = np.zeros((len(values), sets.max() + 1, values.shape[2]))
+        for total, each in zip(totals, values, strict=True):
+            add_rows(total, sets, np.ones(len(sets)), each, np.arange(len(sets)))
+        net, *called = totals
         for then in called:
             theirs, ours = party.thresholds[:, : len(net)]
             held = np.maximum(then - theirs, 0.0) - np.maximum(-then - ours, 0.0)
@@ -182,7 +192,8 @@ class _Span:
         count = int(np.searchsorted(-positions.ends, -day, "right"))
         values = self._values(party, count, day, range(day + 1, int(positions.ends[0]) + 1))
         after = self._expose(party, place, AFTER, values, deflator)
-        values += self._values(party, count, day, range(day, day + 1))
+        if day in positions.settlements:
+            values += self._values(party, count, day, range(day, day + 1))
         before = self._expose(party, place, BEFORE, values, deflator)
         exposures = np.concatenate([after, before[:1]])
         whole: Floats = exposures.sum(axis=1, keepdims=True)
