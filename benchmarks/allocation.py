@@ -19,6 +19,9 @@ def run(folder: Path) -> None:
     members.to_csv(folder / "members.csv", index=False, float_format="%.2f")
     usage = command("allocate", folder, "--out", folder / "run")
     summary = json.loads((folder / "run" / "summary.json").read_text())
-    print(f"adosse allocate: {len(members):,} members, {len(summary['candidates'])} allocations, 1,000 scenarios, 10 years")
+    print(
+        f"adosse allocate: {len(members):,} members, {len(summary['candidates'])} allocations, 1,000 "
+        "scenarios, 10 years"
+    )
     show("time, with the finalists' stresses", usage.seconds, "s", most=60)
     show("peak memory", usage.megabytes, "MB", most=2000)

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import QuantLib as ql
 
 import adosse
 from adosse.derivatives.bonds import Bonds, BondTerms
@@ -26,7 +25,10 @@ def _book(folder: Path, kinds: list[str]) -> pd.DataFrame:
     sets = [(name, f"{name} master") for name in spreads]
     agreements = pd.DataFrame({"name": [name for _, name in sets], "threshold": [1e6] * 5 + [None] * 15})
     trades = swap_book.trades(kinds, sets, 30, seed=1)
-    tables = {"counterparties": swap_book.counterparties(spreads | {"Ourselves": 60}), "netting_sets": agreements}
+    tables = {
+        "counterparties": swap_book.counterparties(spreads | {"Ourselves": 60}),
+        "netting_sets": agreements,
+    }
     insurer.write(tables | {"trades": trades}, folder)
     return trades
 
@@ -41,24 +43,22 @@ def _timed(name: str, folder: Path, *keys: str, most: float | None = None) -> fl
 
 
 def _in_quantlib(folder: Path, trades: pd.DataFrame) -> float:
-    """The seconds that all paths and dates would take, from two paths at every tenth date. Values must agree."""
+    """The seconds that all paths and dates would take, from one path at every fifth. Values must agree."""
     study = adosse.load(folder, {"scenarios.count": 16})
     book, model, curve = study.derivatives, study.market.economy.rates, study.curves.basic
     oracle = DatedOracle(curve, study.valuation_date, model)
     swaps = [oracle.swap(row) for row in trades.to_dict("records")]
     paths = DailyPaths(model, study.market.sampling, book.last_day)
     valuer = Valuer(Bonds(BondTerms(model, curve, book.last_day), study.market.sampling), False)
-    days, positions, seconds = range(45, book.last_day, 913), Positions.of([book.trades]), 0.0
-    for path in range(2):
-        for day in days:
-            oracle.move_to(day, lambda day, path=path: paths.state(day)[:2, path], swaps)
-            start = time.perf_counter()
-            theirs = sum(swap.NPV() for swap in swaps)
-            seconds += time.perf_counter() - start
-            ours = valuer.values(positions, 1, day, range(day + 1, book.last_day + 1))[0, path]
-            np.testing.assert_allclose(ours, theirs, atol=1e-8 * trades["notional"].sum())
-    ql.IndexManager.instance().clearHistories()
-    return seconds / (2 * len(days)) * _PATHS * (book.last_day / 91.3)
+    days, positions, seconds = range(45, book.last_day, 457), Positions.of([book.trades]), 0.0
+    for day in days:
+        oracle.move_to(day, lambda day: paths.state(day)[:2, 0], swaps)
+        start = time.perf_counter()
+        theirs = sum(swap.NPV() for swap in swaps)
+        seconds += time.perf_counter() - start
+        ours = valuer.values(positions, 1, day, range(day + 1, book.last_day + 1))[0, 0]
+        np.testing.assert_allclose(ours, theirs, atol=1e-8 * trades["notional"].sum())
+    return seconds / len(days) * _PATHS * (book.last_day / 91.3)
 
 
 def run(folder: Path) -> None:

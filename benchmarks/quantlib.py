@@ -88,8 +88,13 @@ class DatedOracle:
         days = np.arange(20_000)
         dates, discounts = [self.today + day for day in days.tolist()], curve.discount(days / 365.25).tolist()
         opening = ql.DiscountCurve(dates, discounts, self._years)
-        self.curve, self._opening = ql.RelinkableYieldTermStructureHandle(opening), ql.YieldTermStructureHandle(opening)
-        self.model = ql.G2(self._opening, model.a, model.sigma, model.b or 1e-9, model.eta or 1e-12, model.rho)
+        self.curve, self._opening = (
+            ql.RelinkableYieldTermStructureHandle(opening),
+            ql.YieldTermStructureHandle(opening),
+        )
+        self.model = ql.G2(
+            self._opening, model.a, model.sigma, model.b or 1e-9, model.eta or 1e-12, model.rho
+        )
 
     def _schedule(self, row: dict[str, Any], leg: str) -> ql.Schedule:
         start, end = (ql.Date.from_date(row[name]) for name in ("start", "end"))
@@ -100,12 +105,25 @@ class DatedOracle:
         """Each has an index of its own, since each has its own last fixing."""
         row = _USUAL | {name: value for name, value in row.items() if value == value}
         fixed, floating = (self._schedule(row, leg) for leg in ("fixed", "floating"))
-        days, tenor = _DAY_COUNTS[row["floating_day_count"]], ql.Period(12 // row["floating_frequency"], ql.Months)
-        index = ql.IborIndex(row["id"], tenor, 0, ql.EURCurrency(), ql.NullCalendar(), ql.Unadjusted, False, days, self.curve)
+        days, tenor = (
+            _DAY_COUNTS[row["floating_day_count"]],
+            ql.Period(12 // row["floating_frequency"], ql.Months),
+        )
+        index = ql.IborIndex(
+            row["id"], tenor, 0, ql.EURCurrency(), ql.NullCalendar(), ql.Unadjusted, False, days, self.curve
+        )
         for start in (day for day in floating if day <= self.today and "last_fixing" in row):
             index.addFixing(start, row["last_fixing"])
         side = ql.Swap.Receiver if row.get("side") == "receiver" else ql.Swap.Payer
-        terms = (fixed, row["rate"], _DAY_COUNTS[row["fixed_day_count"]], floating, index, row["spread"], days)
+        terms = (
+            fixed,
+            row["rate"],
+            _DAY_COUNTS[row["fixed_day_count"]],
+            floating,
+            index,
+            row["spread"],
+            days,
+        )
         swap = ql.VanillaSwap(side, row["notional"], *terms)
         swap.setPricingEngine(ql.DiscountingSwapEngine(self.curve))
         return swap
@@ -115,15 +133,19 @@ class DatedOracle:
         return self.model.discountBond(*years, factors(day - self.today).tolist())
 
     def move_to(self, day: int, factors: Callable[[int], Any], swaps: list[ql.VanillaSwap]) -> None:
-        """`factors` gives x and y on any day of the path. They set the curve, and the rates fixed since today."""
+        """`factors` gives x and y on any day of one path. They set the curve, and the past fixings."""
         now = self.today + day
         ql.Settings.instance().evaluationDate = now
         dates = {flow.date() for swap in swaps for leg in range(2) for flow in swap.leg(leg)}
         for coupon in (ql.as_floating_rate_coupon(flow) for swap in swaps for flow in swap.floatingLeg()):
             start, end = coupon.accrualStartDate(), coupon.accrualEndDate()
             dates.add(start)
-            if self.today < start <= now < end:
+            if self.today <= start <= now < end and not coupon.index().hasHistoricalFixing(start):
                 rate = (1 / self._bond(start, end, factors) - 1) / coupon.accrualPeriod()
-                ql.as_iborindex(coupon.index()).addFixing(start, rate, True)
+                ql.as_iborindex(coupon.index()).addFixing(start, rate)
         later = [now, *sorted(each for each in dates | {now + 1} if each > now)]
-        self.curve.linkTo(ql.DiscountCurve(later, [1.0, *(self._bond(now, each, factors) for each in later[1:])], self._years))
+        self.curve.linkTo(
+            ql.DiscountCurve(
+                later, [1.0, *(self._bond(now, each, factors) for each in later[1:])], self._years
+            )
+        )

@@ -1,5 +1,7 @@
 """Studies small enough to be worked by hand: a flat curve at 4%, and no cost, tax or lapse unless given."""
 
+from datetime import date
+
 import pandas as pd
 import tomli_w
 
@@ -81,3 +83,23 @@ def market_study(folder, keys, **tables):
 def market_curve(folder):
     """That of `market_study`."""
     return market_study(folder, {"scenarios.rates": _STUDY["scenarios"]["rates"]}).curves.valuation
+
+
+SWAP = {"counterparty": "A", "type": "swap", "side": "payer", "notional": 1e6, "rate": 0.025}
+SWAP |= {"start": date(2025, 12, 31), "end": date(2035, 12, 31)}
+G2PP = {"a": 0.5, "b": 0.03, "sigma": 0.011, "eta": 0.009, "rho": -0.8}
+
+
+def book_study(folder, trades, keys=None, **tables):
+    """Rows of trades are laid over a ten-year payer swap. By default its counterparty's hazard rate is 2%."""
+    tables = {"counterparties": [{"name": "A", "recovery": 0.4, "tenor": 5, "hazard_rate": 0.02}]} | tables
+    tables["trades"] = [{"id": f"T{number}"} | SWAP | row for number, row in enumerate(trades)]
+    usual = {
+        "scenarios.rates": G2PP,
+        "scenarios.count": 512,
+        "cva.step_months": 12,
+        "cva.sensitivities": False,
+    }
+    usual |= {f"cva.{name}": f"{name}.csv" for name in tables}
+    frames = {name: pd.DataFrame(rows, dtype=object) for name, rows in tables.items()}
+    return market_study(folder, usual | (keys or {}), **frames)

@@ -38,9 +38,7 @@ def counterparties(spreads: dict[str, int]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["name", "recovery", "tenor", "cds_spread"])
 
 
-def trades(
-    kinds: list[str], sets: list[tuple[str, str]], longest: int, seed: int
-) -> pd.DataFrame:
+def trades(kinds: list[str], sets: list[tuple[str, str]], longest: int, seed: int) -> pd.DataFrame:
     """`sets` are pairs of a counterparty and a netting set. Half of the swaps and strips are seasoned."""
     rng, rows = np.random.default_rng(seed), []
     for number, kind in enumerate(kinds, start=1):

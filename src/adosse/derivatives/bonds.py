@@ -13,7 +13,7 @@ from adosse.models.g2pp import G2pp
 from adosse.simulation.daily import DailyPaths
 from adosse.simulation.sampling import Sampling
 
-_PILLARS = 32
+_PILLARS = 40
 
 
 class BondTerms:

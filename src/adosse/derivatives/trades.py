@@ -83,22 +83,23 @@ class Trade:
             return int(self.floating.days[0])
         return self.expiry if self.kind == "swaption" and self.in_cash else int(self.floating.days[-1])
 
-    def _periods(self, strike: float) -> list[Claims]:
-        """For each floating period: its rate less a strike, on a notional of 1."""
+    def _floating(self, strike: float) -> Claims:
+        """The floating rate less a strike, on a notional of 1."""
         days, accruals = self.floating.remaining()
-        found = []
-        for start, end, accrual in zip(days[:-1].tolist(), days[1:].tolist(), accruals.tolist(), strict=True):
-            if start <= 0 and not np.isnan(self.last_fixing):
-                due, amounts = [end], [accrual * (self.last_fixing - strike)]
-            else:
-                due, amounts = [start, end], [1.0, -1 - accrual * strike]
-            found.append(Claims(np.array(due), np.full(len(due), end), np.array(amounts)))
-        return found
+        known = int(days[0] <= 0 and not np.isnan(self.last_fixing))
+        starts, ends, paid = days[known:-1], days[known + 1 :], days[1 : known + 1]
+        return Claims.joined(
+            [
+                Claims(paid, paid, accruals[:known] * (self.last_fixing - strike)),
+                Claims(starts, ends, np.ones(len(ends))),
+                Claims(ends, ends, -1 - accruals[known:] * strike),
+            ]
+        )
 
     def _payer_swap(self) -> Claims:
         days, accruals = self.fixed.remaining()
         return Claims.joined(
-            [*self._periods(-self.spread), Claims(days[1:], days[1:], -self.rate * accruals)]
+            [self._floating(-self.spread), Claims(days[1:], days[1:], -self.rate * accruals)]
         )
 
     @cached_property
@@ -110,9 +111,10 @@ class Trade:
             return Claims.joined([]), [
                 Option.on(self._payer_swap(), self.expiry, self.end, self.notional, self.sign)
             ]
-        periods = self._periods(self.rate - self.spread)
+        floating = self._floating(self.rate - self.spread)
         if self.kind == "fra":  # it settles at its start, for what the period is then worth
-            return periods[0].times(size)._replace(end=np.full(2, self.end)), []
+            return floating.times(size)._replace(end=np.full(2, self.end)), []
+        periods = [floating.where(floating.end == end) for end in np.unique(floating.end)]
         known = [each for each in periods if len(each.day) == 1]
         return (
             Claims.joined([each.times(size * (self.sign * each.amount[0] > 0)) for each in known]),

@@ -34,7 +34,7 @@ def _fits(study: Study, book: DerivativesBook, workers: Workers) -> tuple[dict[s
     terms = book.terms
     if not (terms.compare_calibrations or terms.calibration):
         return {}, None
-    every = surfaces(book, study.market.calibration, study.curves.basic)
+    every = surfaces(book, study.market.calibration)
     wanted = {
         name: each for name, each in every.items() if terms.compare_calibrations or name == terms.calibration
     }
@@ -72,12 +72,11 @@ def _tests(simulation: Simulation, sums: Sums, expected: Floats) -> tuple[dict[s
 def _default_curves(study: Study, book: DerivativesBook) -> pd.DataFrame:
     curve, frames = study.curves.basic, []
     for credit in dict.fromkeys([*book.counterparties, *([book.own_credit] if book.own_credit else [])]):
-        own = credit.default_curve(curve)
         columns = {
-            "tenor": own.tenors,
-            "cds_spread": [own.cds_spread(tenor, curve) for tenor in own.tenors],
-            "hazard_rate": own.hazards,
-            "default_probability": 1 - own.survival(own.tenors),
+            "tenor": credit.tenors,
+            "cds_spread": credit.cds_spreads(curve),
+            "hazard_rate": credit.hazards,
+            "default_probability": 1 - credit.survival(credit.tenors),
         }
         frames.append(pd.DataFrame({"counterparty": credit.name, "recovery": credit.recovery} | columns))
     return pd.concat(frames, ignore_index=True)

@@ -8,15 +8,14 @@ import numpy as np
 from adosse.arrays import Floats
 from adosse.calibration.inputs import CalibrationInputs, Surface
 from adosse.derivatives.book import BOOK_WEIGHTED, DerivativesBook
-from adosse.derivatives.credit import DefaultCurve
+from adosse.derivatives.credit import Credit
 from adosse.derivatives.trades import Trade
-from adosse.market.curve import Curve
 from adosse.market.dates import DAYS_A_YEAR
 
 _EVENLY = 0.02  # the share of the weight that all quotes have alike, so that every parameter is determined
 
 
-def _swaptions(trade: Trade, credit: DefaultCurve) -> Iterator[tuple[float, float, float]]:
+def _swaptions(trade: Trade, credit: Credit) -> Iterator[tuple[float, float, float]]:
     """The expiry, tenor and default probability of those whose prices make up its CVA, roughly."""
     _, options = trade.parts
     for each in options if trade.notional > 0 else ():
@@ -33,13 +32,13 @@ def _swaptions(trade: Trade, credit: DefaultCurve) -> Iterator[tuple[float, floa
         yield from zip(middles, end - np.maximum(middles, start), defaults, strict=True)
 
 
-def book_weights(book: DerivativesBook, surface: Surface, curve: Curve) -> Floats:
+def book_weights(book: DerivativesBook, surface: Surface) -> Floats:
     """Each such swaption goes to the nearest quotes, for its part of the CVA if it were at the money."""
-    options, credits = surface.quotes.options, [each.default_curve(curve) for each in book.counterparties]
+    options = surface.quotes.options
     quoted, weights = np.log([options.expiry, options.tenor]), np.zeros(len(options))
     quoted[:, surface.quotes.weights == 0] = np.inf
     for trade in book.trades:
-        credit = credits[book.counterparty_of(trade)]
+        credit = book.counterparties[book.counterparty_of(trade)]
         for expiry, tenor, chance in (each for each in _swaptions(trade, credit) if each[0] > 0):
             distances = np.hypot(*(quoted - np.log([[expiry], [tenor]])))
             nearest = distances <= distances.min() + 1e-9
@@ -50,13 +49,13 @@ def book_weights(book: DerivativesBook, surface: Surface, curve: Curve) -> Float
     return result
 
 
-def surfaces(book: DerivativesBook, inputs: CalibrationInputs, curve: Curve) -> dict[str, Surface]:
+def surfaces(book: DerivativesBook, inputs: CalibrationInputs) -> dict[str, Surface]:
     found = {each.name: each for each in (inputs.base, *inputs.variants) if each}
     if base := inputs.base:
         found[BOOK_WEIGHTED] = replace(
             base,
             name=BOOK_WEIGHTED,
-            quotes=replace(base.quotes, weights=book_weights(book, base, curve)),
+            quotes=replace(base.quotes, weights=book_weights(book, base)),
             choices=replace(base.choices, sample="full", total_maturity=(0.0, np.inf), error="relative"),
         )
     return found

@@ -7,7 +7,7 @@ import numpy as np
 
 from adosse.arrays import Floats, Ints
 from adosse.derivatives.book import CvaTerms, DerivativesBook
-from adosse.derivatives.credit import DefaultCurve
+from adosse.derivatives.credit import Credit
 from adosse.derivatives.positions import Positions
 from adosse.market.curve import Curve
 from adosse.market.dates import DAYS_A_YEAR, months_before
@@ -39,7 +39,7 @@ def regular_days(book: DerivativesBook, today: date) -> Ints:
     return days[days <= last]
 
 
-def _weights(curve: DefaultCurve | None, days: Ints, terms: CvaTerms) -> Floats:
+def _weights(curve: Credit | None, days: Ints, terms: CvaTerms) -> Floats:
     """A default between two dates meets the exposure at the first, at the second, or half of each."""
     weights = np.zeros((2, len(days)))
     if curve:
@@ -54,7 +54,6 @@ def _weights(curve: DefaultCurve | None, days: Ints, terms: CvaTerms) -> Floats:
 def parties(book: DerivativesBook, today: date, curve: Curve, by_trade: bool) -> list[Party]:
     """Unless `by_trade`, a row is a whole netting set, which is quicker. `curve` discounts the CDS."""
     regular, terms, found = regular_days(book, today), book.terms, []
-    own_credit = book.own_credit.default_curve(curve) if book.own_credit else None
     grouped: dict[int, dict[int, list[int]]] = {}
     for place in sorted(range(len(book.trades)), key=lambda place: -book.trades[place].end):
         trade = book.trades[place]
@@ -71,9 +70,9 @@ def parties(book: DerivativesBook, today: date, curve: Curve, by_trade: bool) ->
         own = [trade.dates() for row in trades for trade in row if terms.trade_dates]
         days = np.unique(np.concatenate([regular[regular < last], *own, [last]]))
         curves = (
-            credit.default_curve(curve),
-            credit.widened(BASIS_POINT, curve) if by_trade else None,
-            own_credit,
+            (credit, credit.widened(BASIS_POINT, curve), book.own_credit)
+            if by_trade
+            else (credit, None, None)
         )
         found.append(
             Party(

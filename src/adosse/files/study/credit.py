@@ -39,11 +39,11 @@ def build_credits(table: Table, curve: Curve) -> list[Credit]:
             ),
         ]
         if not any(len(fault[0]) for fault in faults):
-            credits.append(
-                Credit(name, float(recoveries[given[0]]), quote, tenors[rows], quotes[kinds[rows[0]], rows])
-            )
             try:
-                credits[-1].default_curve(curve)
+                values = quotes[kinds[rows[0]], rows]
+                credits.append(
+                    Credit.quoted(name, float(recoveries[given[0]]), tenors[rows], quote, values, curve)
+                )
             except HazardError as error:
                 implied = "a negative hazard rate" if error.negative else "a default more than certain"
                 message = f"the quotes of {name} imply {implied} at {tenors[rows[error.place]]:g} years"
