@@ -35,7 +35,7 @@ _HEADINGS = {
     "result": "result",
     "ratio": "ratio",
     "duration_gap": "duration gap",
-    "book_yield_var": "yield VaR",
+    "book_yield_var": "total yield VaR",
     "ever_under": "ever under",
 }
 _PATHS = {
