@@ -6,30 +6,36 @@ The names listed here are the public API. Everything else is private, and may ch
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from adosse.api import (
+from adosse.api.analyses import (
     allocate,
     calibrate,
     compare,
-    curve,
     cva,
-    export_scenarios,
-    import_simbel,
-    init,
-    load,
+    explain,
     nested,
     optimise,
     orsa,
     risk,
-    save,
     scenarios,
     value,
+)
+from adosse.api.files import (
+    curve,
+    export_scenarios,
+    export_tables,
+    import_simbel,
+    init,
+    load,
+    open_run,
+    report,
+    save,
 )
 from adosse.errors import InputError, Problem
 from adosse.version import __version__
 
 if TYPE_CHECKING:
-    from adosse.analyses.result import Result
     from adosse.analyses.study import Study
+    from adosse.api.result import Result
     from adosse.market.curve import Curve
     from adosse.models.pricing import G2Pricer
     from adosse.projection.rules import Rules, State
@@ -51,16 +57,20 @@ __all__ = [
     "compare",
     "curve",
     "cva",
+    "explain",
     "export_scenarios",
+    "export_tables",
     "historical_var",
     "import_simbel",
     "init",
     "load",
     "monte_carlo_var",
     "nested",
+    "open_run",
     "optimise",
     "orsa",
     "parametric_var",
+    "report",
     "risk",
     "save",
     "scenarios",
@@ -71,7 +81,7 @@ __all__ = [
 _LAZY = {
     "Curve": "market.curve",
     "G2Pricer": "models.pricing",
-    "Result": "analyses.result",
+    "Result": "api.result",
     "Rules": "projection.rules",
     "State": "projection.rules",
     "Study": "analyses.study",

@@ -1,7 +1,8 @@
 """Many valuations on the same draws, each cut down to its main figures."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -129,13 +130,10 @@ def side_by_side(
 ) -> list[_T]:
     """Whole tasks go to processes, unless they are too few or too large. Each makes so many `valuations`."""
     work = len(tasks) * valuations * (study.market.sampling.count + _OVERHEAD) * study.horizon
-    apart = (
-        work > _WORTH_PROCESSES
-        and sum(each.fund.liabilities.lines for each in study.funds) < _TOO_LARGE_TO_COPY
-    )
-    inner = Workers(1) if apart and len(tasks) > 1 else replace(workers, progress=None)
-    bound = [lambda task=task: task(inner) for task in tasks]
-    return list(workers.run(stage, bound, "processes" if apart else "in turn"))
+    small = sum(each.fund.liabilities.lines for each in study.funds) < _TOO_LARGE_TO_COPY
+    apart = small and len(tasks) > 1 and (work > _WORTH_PROCESSES or workers.cluster is not None)
+    bound = [partial(task, Workers(1) if apart else workers.silent) for task in tasks]
+    return list(workers.run(stage, bound, "processes" if apart else "here", keep=True))
 
 
 def closing_keys(

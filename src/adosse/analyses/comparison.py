@@ -12,7 +12,7 @@ from adosse.analyses.appraisal import Appraisal, Valuer, closing_keys, shared_dr
 from adosse.analyses.playbook import Variant
 from adosse.analyses.result import Result, heading
 from adosse.analyses.risk.comparison import compare_risk
-from adosse.analyses.study import Study
+from adosse.analyses.study import Study, Varied
 from adosse.analyses.valuation import summary
 from adosse.analyses.valuation.figures import Figures, estimate
 from adosse.analyses.valuation.projector import Projector
@@ -63,14 +63,13 @@ def _durations(figures: Figures, projector: Projector) -> pd.DataFrame:
 
 
 def _value(
-    study: Study,
-    variant: Variant,
+    varied: Varied,
     like: GeneratedScenarios | None,
     scr: bool,
     explained: bool,
     workers: Workers,
 ) -> _Valued:
-    own = study.under(variant)
+    own = varied.read()
     projector = Valuer(own, workers, like).projector(own)
     figures = estimate(own, own.regime, projector, scr)
     hedges = sum(each.fund.assets.hedge_value(figures.basis.curves.valuation) for each in figures.basis.funds)
@@ -109,7 +108,8 @@ class _Part(NamedTuple):
 def _compare_values(study: Study, variants: list[Variant], scr: bool, workers: Workers) -> _Part:
     like, names = shared_draws(study), [each.name for each in study.playbook.compared]
     tasks = [
-        partial(_value, study, each, like, scr, place < len(names)) for place, each in enumerate(variants)
+        partial(_value, Varied(study, each), like, scr, place < len(names))
+        for place, each in enumerate(variants)
     ]
     valued = side_by_side(study, workers, "Comparing", tasks)
     named = dict(zip(names, valued, strict=False))

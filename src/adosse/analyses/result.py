@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from adosse.analyses.provenance import Provenance
 from adosse.analyses.study import Study
 from adosse.version import RUN_FORMAT
 
@@ -17,16 +18,22 @@ def heading(study: Study, command: str) -> dict[str, Any]:
         "name": study.name,
         "valuation_date": study.valuation_date.isoformat(),
         "horizon": study.horizon,
+        "currency": study.terms.currency,
     }
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """`summary` is the content of `summary.json`, and `tables` maps names to DataFrames."""
-
     summary: dict[str, Any]
     tables: dict[str, pd.DataFrame] = field(repr=False)
-    study: Study = field(repr=False)
+    study: Study | None = field(repr=False)
+    _saved: Provenance | None = field(default=None, repr=False)  # in place of the study's
+
+    @property
+    def provenance(self) -> Provenance:
+        found = self.study.provenance if self.study else self._saved
+        assert found
+        return found
 
     @property
     def passed(self) -> bool:

@@ -1,14 +1,14 @@
 """A study: everything that an analysis needs, checked and frozen."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from adosse.analyses.playbook import Playbook, Variant
+from adosse.analyses.provenance import Provenance
 from adosse.arrays import Floats
 from adosse.calibration.inputs import CalibrationInputs
 from adosse.derivatives.book import DerivativesBook
@@ -24,28 +24,13 @@ from adosse.solvency.regime import Regime
 from adosse.solvency.terms import ManagedFund, SolvencyTerms
 
 
-@dataclass(frozen=True)
-class Reading:
-    """One input, and how it was understood."""
+class StudySource(Protocol):
+    """What reads a study again, under other keys."""
 
-    role: str
-    source: str  # a path, or the name of a built-in table
-    sha256: str | None
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    def varied(self, variant: Variant) -> "Study": ...
 
-
-@dataclass(frozen=True)
-class Provenance:
-    file: Path
-    settings: dict[str, Any]  # after `extends`, overrides and defaults
-    readings: tuple[Reading, ...]
-
-    def inputs(self) -> list[dict[str, Any]]:
-        return [
-            {"role": item.role, "source": item.source, "sha256": item.sha256, "notes": list(item.notes)}
-            for item in self.readings
-        ]
+    def blended(self, other: Any, keys: Sequence[str], settings: Mapping[str, Any]) -> "Study":
+        """With these keys as another source has them, in every fund. `settings` fill those left unset."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,10 +91,22 @@ class Study:
     provenance: Provenance = field(repr=False)
     playbook: Playbook = field(repr=False)
     derivatives: DerivativesBook | None = field(repr=False)
-    vary: Callable[[Variant], "Study"] = field(repr=False)  # reads it again, under other keys
+    source: StudySource = field(repr=False)
+    own_rules: tuple[tuple[Rules, str | None], ...] = field(default=(), repr=False)
 
     def under(self, variant: Variant) -> "Study":
-        return self.vary(variant) if variant.strategy or variant.keys else self
+        if not (variant.strategy or variant.keys):
+            return self
+        own = self.source.varied(variant)
+        self.provenance.note(own.provenance)
+        shared = replace(own.provenance, later=self.provenance.later, places=self.provenance.places)
+        return replace(own, provenance=shared).under_rules_of(self)
+
+    def under_rules_of(self, other: "Study") -> "Study":
+        study = self
+        for rules, fund in other.own_rules:
+            study = study.with_rules(rules, fund)
+        return study
 
     def warnings_under(self, variants: Iterable[Variant]) -> list[str]:
         """Those that each variant adds. All their problems are raised at once."""
@@ -163,5 +160,19 @@ class Study:
             self,
             funds=tuple(funds),
             provenance=provenance,
-            vary=lambda variant: self.vary(variant).with_rules(rules, fund),
+            own_rules=(*self.own_rules, (rules, fund)),
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Varied:
+    """A study under a variant, read when it is needed. Another process gets it read, and so needs no file."""
+
+    study: Study
+    variant: Variant
+
+    def read(self) -> Study:
+        return self.study.under(self.variant)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Varied, (self.read(), Variant())

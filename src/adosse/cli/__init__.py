@@ -4,16 +4,18 @@ import gc
 
 import typer
 
-from adosse.cli import analyses, check, curve, imports, init, scenarios, value
+from adosse.cli import analyses, check, curve, imports, init, runs, scenarios
 from adosse.cli.options import Version
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-for command in (init.init, check.check, curve.curve, value.value, scenarios.scenarios, analyses.compare):
+for command in (init.init, check.check, curve.curve, analyses.value, scenarios.scenarios, analyses.compare):
     app.command()(command)
 for name, question in analyses.QUESTIONS.items():
     app.command(name, help=question)(analyses.command(name))
+for command in (analyses.explain, runs.report, runs.export):
+    app.command()(command)
 app.add_typer(imports.app, name="import")
 
 

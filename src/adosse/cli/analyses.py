@@ -1,11 +1,13 @@
-"""The analyses whose options are the common ones."""
+"""The analyses, with the options that each has of its own."""
 
 from collections.abc import Callable
-from functools import partial
+from pathlib import Path
+from typing import Annotated
 
-import adosse
-from adosse.cli.options import Json, NoScr, Out, Overrides, Strict, StudyPath, WorkerCount
-from adosse.cli.run import Run
+import typer
+
+from adosse.cli.options import NoScr, StudyPath
+from adosse.cli.run import Run, analysis
 
 QUESTIONS = {
     "calibrate": "Which parameters fit the market, or its history?",
@@ -19,29 +21,41 @@ QUESTIONS = {
 
 
 def command(name: str) -> Callable[..., None]:
-    def run(
-        study: StudyPath,
-        out: Out = None,
-        overrides: Overrides = None,
-        workers: WorkerCount = None,
-        as_json: Json = False,
-        strict: Strict = False,
-    ) -> None:
-        Run(name, study, out, overrides, workers, as_json, strict).of(getattr(adosse, name))
+    @analysis
+    def plain(run: Run, study: StudyPath) -> None:
+        run.of(name, study)
 
-    return run
+    return plain
 
 
-def compare(
+@analysis
+def value(
+    run: Run,
     study: StudyPath,
     no_scr: NoScr = False,
-    out: Out = None,
-    overrides: Overrides = None,
-    workers: WorkerCount = None,
-    as_json: Json = False,
-    strict: Strict = False,
+    also_regime: Annotated[
+        str | None,
+        typer.Option("--also-regime", metavar="R", help="A second regime, such as 2027, side by side."),
+    ] = None,
+    trace: Annotated[
+        int | None, typer.Option("--trace", metavar="N", help="Write scenario N, from 1, step by step.")
+    ] = None,
 ) -> None:
+    """The Solvency II balance sheet, SCR and ratio."""
+    run.of("value", study, scr=not no_scr, also_regime=also_regime, trace=trace)
+
+
+@analysis
+def compare(run: Run, study: StudyPath, no_scr: NoScr = False) -> None:
     """What does each management action or sensitivity change?"""
-    Run("compare", study, out, overrides, workers, as_json, strict).of(
-        partial(adosse.compare, scr=not no_scr)
-    )
+    run.of("compare", study, scr=not no_scr)
+
+
+@analysis
+def explain(
+    run: Run,
+    old: Annotated[Path, typer.Argument(metavar="OLD", help="The earlier study.")],
+    new: Annotated[Path, typer.Argument(metavar="NEW", help="The later study.")],
+) -> None:
+    """Why did the result move between two studies?"""
+    run.of("explain", old, new)

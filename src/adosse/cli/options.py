@@ -1,11 +1,17 @@
 """The arguments that commands share."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import adosse
+
+
+class Language(StrEnum):
+    EN = "en"
+    FR = "fr"
 
 
 def _print_version(asked: bool) -> None:
@@ -36,6 +42,12 @@ WorkerCount = Annotated[
 NoScr = Annotated[bool, typer.Option("--no-scr", help="The balance sheet alone.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the summary alone, as JSON.")]
 Strict = Annotated[bool, typer.Option("--strict", help="Exit with 1 if a validation test fails.")]
+Scheduler = Annotated[
+    str | None,
+    typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, as tls://host:8786."),
+]
+NoResume = Annotated[bool, typer.Option("--no-resume", help="Drop what a stopped run had finished.")]
+Lang = Annotated[Language, typer.Option("--lang", help="The language of the results and of the report.")]
 
 
 def load(study: Path, overrides: list[str] | None) -> "adosse.Study":

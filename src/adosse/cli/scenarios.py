@@ -1,15 +1,14 @@
 """`adosse scenarios`."""
 
 from enum import StrEnum
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import adosse
-from adosse.cli.options import Json, Out, Overrides, Strict, StudyPath, WorkerCount
-from adosse.cli.run import Run
+from adosse.cli.options import StudyPath
+from adosse.cli.run import Run, analysis
 from adosse.cli.streams import reporting
 
 
@@ -18,7 +17,9 @@ class Layout(StrEnum):
     WIDE = "wide"
 
 
+@analysis
 def scenarios(
+    run: Run,
     study: StudyPath,
     export: Annotated[
         Path | None,
@@ -31,11 +32,6 @@ def scenarios(
         int | None,
         typer.Option("--reduce", metavar="N", help="Keep N quantile-averaged paths, and show their error."),
     ] = None,
-    out: Out = None,
-    overrides: Overrides = None,
-    workers: WorkerCount = None,
-    as_json: Json = False,
-    strict: Strict = False,
 ) -> None:
     """Generate, validate and export scenarios."""
     from adosse.files.scenario_files import check_export
@@ -48,5 +44,4 @@ def scenarios(
     if export:
         with reporting():
             check_export(export)
-    run = Run("scenarios", study, out, overrides, workers, as_json, strict)
-    run.of(partial(adosse.scenarios, reduce_to=reduce_to), write if export else None)
+    run.of("scenarios", study, after=write if export else None, reduce_to=reduce_to)

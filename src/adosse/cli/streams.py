@@ -52,6 +52,9 @@ def reporting() -> Iterator[None]:
         for problem in error.problems:
             errors.print(plain(f"- {problem}"))
         raise typer.Exit(BAD_INPUT) from None
+    except KeyboardInterrupt:
+        errors.print("Stopped. The same command goes on from the valuations that were finished.")
+        raise
     except BrokenPipeError:
         raise
     except (OSError, OverflowError, MemoryError) as error:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adosse.analyses.study import Reading
+from adosse.analyses.provenance import Reading
 from adosse.arrays import Floats
 from adosse.errors import InputError, Problem, Problems
 from adosse.files.eiopa import EiopaWorkbook, PublishedCurve

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from adosse.analyses.study import Reading
+from adosse.analyses.provenance import Reading
 from adosse.arrays import Flags, Floats, Ints
 from adosse.errors import InputError, Problem, Problems
 from adosse.files.layouts.assumptions import MORTALITY, generation

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from adosse.analyses.study import Reading
+from adosse.analyses.provenance import Reading
 from adosse.arrays import Floats, Ints, distinct
 from adosse.calibration.equity import ImpliedVolatilities
 from adosse.calibration.history import History

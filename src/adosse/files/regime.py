@@ -8,9 +8,9 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from adosse.analyses.study import Reading
+from adosse.analyses.provenance import Reading
 from adosse.errors import InputError, Problem, suggest
-from adosse.files.text import Content, parse_toml
+from adosse.files.text import LARGEST_TOML, Content, parse_toml
 from adosse.files.validation import explain
 from adosse.solvency.curves import REVIEW_DATE
 from adosse.solvency.regime import Regime
@@ -71,5 +71,5 @@ def load_regime(name: str, path: Path | None = None) -> tuple[Regime, tuple[Read
     if not name.lower().endswith(".toml"):
         remedy = f"{suggest(name, regime_names())} A file of your own ends in .toml."
         raise InputError(Problem("unknown regime", remedy, value=name))
-    content = Content.read(path or Path(name))
+    content = Content.read(path or Path(name), LARGEST_TOML)
     return _parse(Path(name).name, content), (Reading("regime", content.name, content.sha256),)

@@ -5,14 +5,19 @@ import os
 import platform
 import secrets
 import shutil
+import zlib
 from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import psutil
+
+from adosse.analyses.provenance import Provenance
 from adosse.analyses.result import Result
 from adosse.errors import InputError, Problem
+from adosse.files.text import Content
 from adosse.version import RUN_FORMAT, __version__
 
 MANIFEST = "manifest.json"
@@ -73,27 +78,68 @@ def check_target(folder: Path) -> None:
         raise InputError(Problem(objection, "Name a new or empty folder for the run.", str(folder)))
 
 
-def _manifest(result: Result, files: list[str]) -> dict[str, Any]:
-    provenance = result.study.provenance
+def _input(item: dict[str, Any], provenance: Provenance, folder: Path) -> dict[str, Any]:
+    """A file is looked for from the run's folder first, so that the two can move together."""
+    if item["sha256"] is None:
+        return item
+    path = provenance.places[item["source"]].resolve()
+    return item | {
+        "path": str(path),
+        "from_run": Path(os.path.relpath(path, folder)).as_posix() if path.drive == folder.drive else None,
+    }
+
+
+def _manifest(result: Result, draft: Path, folder: Path) -> dict[str, Any]:
+    provenance, files = result.provenance, _files_in(draft)
     versions = {"adosse": __version__, "python": platform.python_version()}
+    made = {
+        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        "versions": versions | {name: version(name) for name in _LIBRARIES},
+    }
     return {
         "product": "adosse",
         "format": RUN_FORMAT,
         "command": result.summary["command"],
-        "created": datetime.now(UTC).isoformat(timespec="seconds"),
-        "versions": versions | {name: version(name) for name in _LIBRARIES},
-        "seed": result.study.market.sampling.seed,
+        **(provenance.made or made),
+        "study": str(provenance.file),
+        "seed": provenance.settings["scenarios"]["seed"],
         "settings": provenance.settings,
-        "inputs": provenance.inputs(),
+        "inputs": [_input(item, provenance, folder) for item in provenance.inputs()],
+        "tables": list(result.tables),
+        "results": {
+            name: Content.read(draft / name).sha256 for name in files if name.endswith((".json", ".parquet"))
+        },
         "files": files,
     }
+
+
+def _draft_of(path: Path) -> Path:
+    """A hidden name beside it. Those that killed processes of this machine left there are removed."""
+    mark = f"{zlib.crc32(platform.node().encode()):08x}"
+    for left in path.parent.glob(f".*.{mark}-*-*.partial"):
+        process = left.name.split("-")[-2]
+        if process.isdecimal() and not psutil.pid_exists(int(process)):
+            shutil.rmtree(left, ignore_errors=True)
+    return path.with_name(f".{path.name}.{mark}-{os.getpid()}-{secrets.token_hex(4)}.partial")
+
+
+def replace_file(file: Path, write: Callable[[Path], None]) -> Path:
+    """One of a run's files, whole or not at all."""
+    draft = _draft_of(file.resolve().parent)
+    draft.mkdir()
+    try:
+        write(draft / file.name)
+        (draft / file.name).replace(file)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+    return file
 
 
 def write_run(result: Result, folder: Path, reports: Mapping[str, Callable[[Result, Path], None]]) -> None:
     """`reports` maps the names of further files to what writes them."""
     check_target(folder)
     folder = folder.resolve()
-    draft = folder.with_name(f".{folder.name}.{secrets.token_hex(4)}.partial")
+    draft = _draft_of(folder)
     (draft / "tables").mkdir(parents=True)
     try:
         (draft / "summary.json").write_text(to_json(result.summary), encoding="utf-8")
@@ -101,7 +147,7 @@ def write_run(result: Result, folder: Path, reports: Mapping[str, Callable[[Resu
             table.to_parquet(draft / "tables" / f"{name}.parquet", index=False)
         for name, write in reports.items():
             write(result, draft / name)
-        (draft / MANIFEST).write_text(to_json(_manifest(result, _files_in(draft))), encoding="utf-8")
+        (draft / MANIFEST).write_text(to_json(_manifest(result, draft, folder)), encoding="utf-8")
         check_target(folder)
         _swap(draft, folder)
     finally:

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from adosse.analyses.study import Reading
+from adosse.analyses.provenance import Reading
 from adosse.arrays import Floats, Ints, distinct
 from adosse.errors import InputError, Problem, Problems
 from adosse.files.layouts.quotes import SCENARIOS, scenario_columns, series

@@ -3,6 +3,7 @@
 import codecs
 import hashlib
 import re
+import stat
 import tomllib
 import unicodedata
 from dataclasses import dataclass
@@ -11,6 +12,8 @@ from typing import Any
 
 from adosse.errors import InputError, Problem
 
+_LARGEST_FILE = 2_000_000_000
+LARGEST_TOML = 10_000_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32", "UTF-32"),
     (codecs.BOM_UTF32_BE, "utf-32", "UTF-32"),
@@ -28,9 +31,17 @@ class Content:
     data: bytes
 
     @classmethod
-    def read(cls, path: Path) -> "Content":
+    def read(cls, path: Path, largest: int = _LARGEST_FILE) -> "Content":
         try:
-            return cls(str(path), path.read_bytes())
+            about = path.stat()
+            if stat.S_ISREG(about.st_mode) and about.st_size <= largest:
+                return cls(str(path), path.read_bytes())
+            message, remedy = (
+                f"is larger than {largest // 10**6:,} MB",
+                "Split it, or save a table as Parquet.",
+            )
+            if not stat.S_ISREG(about.st_mode):
+                message, remedy = "is a folder or a device, and not a file", "Name a file."
         except FileNotFoundError:
             message, remedy = "no such file", "Check its name; a study's paths are relative to the study."
         except (OSError, ValueError) as error:

@@ -32,11 +32,11 @@ class Policyholders:
         self._rival = (
             state_array(size) if book.dynamic_lapses.switching else self.expected
         )  # what lapses look to
-        self._euros = Savings(book.euros, book.expenses, self.reserve[:savers], self.served[:savers], ledger)
+        self.euros = Savings(book.euros, book.expenses, self.reserve[:savers], self.served[:savers], ledger)
         self._costs, self._overhead = Costs(*(state_array(size) for _ in Costs._fields)), state_array(size)
         self._units = self._annuities = None
         if len(book.units):
-            self._units = UnitLinked(book, self._euros, unit_rows, len(block.index_names), ledger)
+            self._units = UnitLinked(book, self.euros, unit_rows, len(block.index_names), ledger)
         if len(book.annuities):
             state = self.reserve[savers:], self.served[savers:]
             self._annuities = Annuities(book.annuities, book.expenses.on_benefits, *state, ledger)
@@ -49,8 +49,8 @@ class Policyholders:
     def open_year(self, year: Year) -> None:
         """A mass lapse, premiums, and the annuities due at the start of the year."""
         if year.number == 1:
-            self._euros.pay_mass_lapse()
-        self._euros.collect_premiums(year)
+            self.euros.pay_mass_lapse()
+        self.euros.collect_premiums(year)
         if self._units:
             self._units.open_year(year)
         if self._annuities:
@@ -59,7 +59,7 @@ class Policyholders:
 
     def decide_lapses(self, year: Year, choose: ChooseLapses | None) -> None:
         """Policyholders answer last year's rates, so this comes before the year's crediting."""
-        book, euros, groups, row = self.book, self._euros, self.book.euros, year.number - 1
+        book, euros, groups, row = self.book, self.euros, self.book.euros, year.number - 1
         if choose is not None:
             rates = choose(year, groups.lapses[row, :, None], euros.served - self._rival)
             rates = np.clip(rates, 0.0, 1.0) * groups.started[row, :, None]
@@ -98,10 +98,10 @@ class Policyholders:
     def measure_duration(self, year: Year) -> None:
         revaluation = self._annuities.revaluation if self._annuities else None
         into = self._ledger.duration_of_liabilities
-        self._duration.measure(year.number, self._euros.reserve, revaluation, year.prices, into)
+        self._duration.measure(year.number, self.euros.reserve, revaluation, year.prices, into)
 
     def closing(self, s: int) -> GroupStates:
-        euros, units, none = self._euros, self._units.savings if self._units else None, np.zeros(0)
+        euros, units, none = self.euros, self._units.savings if self._units else None, np.zeros(0)
         return GroupStates(
             euros.reserve[:, s],
             euros.staying[:, s],
@@ -130,7 +130,7 @@ class Policyholders:
         )
         self._unshared += steps.share_overhead(self._overhead, ledger.reserves, costs.overhead)
         ledger.policies.fill(0.0)
-        self._euros.pay_exits(year, costs)
+        self.euros.pay_exits(year, costs)
         if self._units:
             self._units.close_year(year, costs)
         if self._annuities:
@@ -138,21 +138,21 @@ class Policyholders:
 
     def pay_at_horizon(self, year: Year) -> GroupValues:
         ledger, units, annuities = self._ledger, self._units, self._annuities
-        guaranteed = self._euros.guaranteed_at_horizon() + (
+        guaranteed = self.euros.guaranteed_at_horizon() + (
             annuities.guaranteed_at_horizon if annuities else 0.0
         )
         ledger.wind_up(year, guaranteed)
         surplus, shares = year.deflator * ledger.payouts[Payout.SURPLUS], self._costs.overhead
         self._unshared += steps.share_overhead(surplus, ledger.reserves, shares)
         worth = year.deflator + shares
-        self._euros.value_at_horizon(worth)
+        self.euros.value_at_horizon(worth)
         if units:
             units.savings.value_at_horizon(year.deflator)
         if annuities:
             annuities.value_at_horizon(worth)
         return GroupValues(
-            self._euros.values,
-            units.savings.values if units else self._euros.values[..., :0],
+            self.euros.values,
+            units.savings.values if units else self.euros.values[..., :0],
             annuities.values if annuities else np.zeros_like(self.book.annuities.flows),
             self._unshared,
             self._first_deflator,

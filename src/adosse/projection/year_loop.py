@@ -1,6 +1,6 @@
 """The projection of a fund over one block of scenarios."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -101,48 +101,58 @@ class Projecting:
         self._own = BoundRules(fund.policy.rules, block.index_names, self.ledger)
         self.ledger.start(fund.own_funds)
 
-    def run(self, year: Year) -> None:
-        """The ledger must record the year before the next one."""
-        if self.scheme:
-            self._run_scheme(self.scheme, year)
-        else:
-            self._run_contracts(year)
+    def steps(self, year: Year) -> Iterator[str]:
+        """Does each step, then gives its name. The ledger must record the year before the next one."""
+        yield from self._scheme_steps(self.scheme, year) if self.scheme else self._contract_steps(year)
         self.ledger.strike_result(self._fund.policy.dividend_share)
+        yield "result"
 
-    def _run_scheme(self, scheme: SchemeAccounts, year: Year) -> None:
+    def _scheme_steps(self, scheme: SchemeAccounts, year: Year) -> Iterator[str]:
         portfolio, fund = self.portfolio, self._fund
         scheme.open_year(year)
+        yield "contributions"
         self.ledger.fix_policyholder_share()
         portfolio.earn(year, fund.book.expenses.on_assets)
+        yield "income"
         scheme.pay_benefits(year)
+        yield "benefits"
         if fund.assets.policy.duration:
             scheme.measure_duration(year)
         portfolio.trade(year, self._own.weights)
         portfolio.holdings.provide_for_losses()
+        yield "trading"
         scheme.credit(year)
         scheme.decide(year)
+        yield "point_value"
 
-    def _run_contracts(self, year: Year) -> None:
-        ledger, portfolio, policyholders, crediting = (
-            self.ledger,
-            self.portfolio,
-            self.policyholders,
-            self.crediting,
-        )
+    def _contract_steps(self, year: Year) -> Iterator[str]:
+        portfolio, policyholders, crediting = self.portfolio, self.policyholders, self.crediting
         fund, own, realise_gains = self._fund, self._own, portfolio.holdings.realise_gains
 
         policyholders.open_year(year)
         policyholders.decide_lapses(year, own.lapses)
-        ledger.fix_policyholder_share()
+        yield "premiums"
+        self.ledger.fix_policyholder_share()
         portfolio.earn(year, fund.book.expenses.on_assets)
+        yield "income"
         if fund.assets.policy.duration:
             policyholders.measure_duration(year)
         portfolio.trade(year, own.weights)
+        yield "trading"
         portfolio.holdings.provide_for_losses()
+        yield "provisions"
         crediting.honour_contract(year, realise_gains)
+        yield "contractual_rate"
         crediting.reach_for_target(year, realise_gains, own.target)
+        yield "target_rate"
         policyholders.pay_benefits(year)
+        yield "benefits"
         crediting.meet_legal_minimum()
+        yield "legal_minimum"
+
+    def run(self, year: Year) -> None:
+        for _ in self.steps(year):
+            pass
 
     def pay_at_horizon(self) -> GroupValues:
         last = self.block.years[-1]

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from adosse.analyses.result import Result
-from adosse.reports.blocks import Block, Row
+from adosse.reports.blocks import Block, Card, Own, Row
 from adosse.reports.plotting import (
     BLUE,
     GREEN,
@@ -97,10 +97,21 @@ def _stress_blocks(result: Result) -> list[Block]:
         .astype(float)
     )
     rows = [
-        Row(": ".join(names), tuple(share(each, 0) for each in values))
+        Row(Own(": ".join(names)), tuple(share(each, 0) for each in values))
         for names, values in zip(worst.index.tolist(), worst.to_numpy().tolist(), strict=True)
     ]
     return [Block("Lowest ratio under stress", tuple(columns.values()), rows)]
+
+
+def cards(result: Result) -> list[Card]:
+    summary, money = result.summary, _money(result)
+    rows, aim = summary["candidates"], summary["objectives"][0]
+    shown = [rows[0], *(row for row in rows if row["name"] in summary["finalists"][:1])]
+    return [
+        *(Card(label(aim), _cells(row, [aim], money)[0], Own(row["name"])) for row in shown),
+        Card("Efficient", f"{sum(row['efficient'] for row in rows):,} of {len(rows):,}"),
+        Card("Within the appetite", f"{sum(row['within_appetite'] for row in rows):,} of {len(rows):,}"),
+    ]
 
 
 def blocks(result: Result) -> list[Block]:
@@ -114,14 +125,14 @@ def blocks(result: Result) -> list[Block]:
     )
     measured = [
         Row(
-            row["name"],
+            Own(row["name"]),
             (*_cells(row, names, money), _verdict(row)),
             strong=row["name"] in summary["finalists"],
         )
         for row in shown
     ]
     weights = [
-        Row(row["name"], tuple(share(weight, 1) for weight in row["weights"].values()))
+        Row(Own(row["name"]), tuple(share(weight, 1) for weight in row["weights"].values()))
         for row in shown
         if row["source"] != "strategy"
     ]
@@ -145,7 +156,7 @@ def blocks(result: Result) -> list[Block]:
     ]
     return [
         Block("Allocation", (*(_HEADINGS[name] for name in names), "appetite"), measured),
-        Block("Weights", tuple(name.replace("_", " ") for name in shown[0]["weights"]), weights),
+        Block("Weights", tuple(map(Own, shown[0]["weights"])), weights),
         *_stress_blocks(result),
         Block("Today", ("value", "duration", "convexity"), today),
         *[Block("Reinvestment at", tuple(_HEADINGS[name] for name in by_maturity), maturities)]
@@ -193,7 +204,7 @@ def _front_weights(result: Result) -> list[Chart]:
         return []
     traces = [
         bars(
-            text(label(name)),
+            text(name),
             range(1, len(best) + 1),
             [row["weights"][name] for row in best],
             SERIES[place % len(SERIES)],
@@ -212,7 +223,7 @@ def _front_weights(result: Result) -> list[Chart]:
 def _paths(result: Result) -> list[Chart]:
     money, found = _money(result), []
     for name, table in result.tables["distributions"].groupby("variable", sort=False):
-        unit = {"cash_gap": label(money.unit).lower(), "duration_gap": "years"}.get(str(name), "")
+        unit = {"cash_gap": money.unit, "duration_gap": "years"}.get(str(name), "")
         traces = fan(table, money.scale if name == "cash_gap" else 1.0)
         found.append(
             Chart(
@@ -231,7 +242,7 @@ def _stress_chart(plan: str, table: pd.DataFrame) -> Chart:
         for column, regime, dash in (("ratio", "Solvency II", "solid"), ("solvency_1_cover", "FRPS", "dash"))
     ]
     return Chart(
-        plan, "", figure_of(traces, "year", "ratio", xaxis={"dtick": 1}, yaxis={"tickformat": ".0%"})
+        Own(plan), "", figure_of(traces, "year", "ratio", xaxis={"dtick": 1}, yaxis={"tickformat": ".0%"})
     )
 
 

@@ -3,6 +3,18 @@
 from typing import NamedTuple
 
 
+class Own(str):
+    """The user's own text, which is never translated."""
+
+
+class Card(NamedTuple):
+    """One figure of the answer, at the top of a report."""
+
+    name: str
+    figure: str
+    remark: str = ""
+
+
 class Row(NamedTuple):
     label: str
     cells: tuple[str, ...]

@@ -5,18 +5,18 @@ from typing import Any
 from adosse.analyses.result import Result
 from adosse.calibration.rates import BOUNDS
 from adosse.reports import market_charts
-from adosse.reports.blocks import Block, Row
+from adosse.reports.blocks import Block, Card, Own, Row
 from adosse.reports.flatten import flatten
 from adosse.reports.plotting import Chart
 from adosse.reports.wording import label, share
 
 
 def _parameter(value: Any) -> str:
-    return "" if value is None else value if isinstance(value, str) else f"{value:z.5g}"
+    return "" if value is None else Own(value) if isinstance(value, str) else f"{value:z.5g}"
 
 
 def _parameters(title: str, parameters: dict[str, Any], *errors: tuple[str, float | None]) -> Block:
-    rows = [Row(name, (_parameter(value),)) for name, value in flatten(parameters)]
+    rows = [Row(Own(name), (_parameter(value),)) for name, value in flatten(parameters)]
     return Block(
         title,
         ("",),
@@ -32,7 +32,7 @@ def _parameters(title: str, parameters: dict[str, Any], *errors: tuple[str, floa
 def _variants(variants: list[dict[str, Any]]) -> list[Block]:
     errors = [
         Row(
-            each["name"],
+            Own(each["name"]),
             (
                 each["date"],
                 str(each["quotes"]),
@@ -44,13 +44,26 @@ def _variants(variants: list[dict[str, Any]]) -> list[Block]:
         )
         for each in variants
     ]
-    parameters = [Row(each["name"], tuple(_parameter(each[name]) for name in BOUNDS)) for each in variants]
+    parameters = [
+        Row(Own(each["name"]), tuple(_parameter(each[name]) for name in BOUNDS)) for each in variants
+    ]
     headings = ("date", "quotes", "RMS", "mean", "RMS outside", "seconds")
-    return [Block("Errors", headings, errors), Block("Parameters", tuple(BOUNDS), parameters)]
+    return [Block("Errors", headings, errors), Block("Parameters", tuple(map(Own, BOUNDS)), parameters)]
 
 
 def basis(result: Result) -> str:
     return f"Calibrated at {result.summary['valuation_date']}. The errors of rates are relative, on prices"
+
+
+def cards(result: Result) -> list[Card]:
+    summary = result.summary
+    if not summary["variants"]:
+        return []
+    return [
+        Card("Model", label(summary["model"]), f"{summary['quotes']:,} quotes"),
+        Card("Root mean square error", share(summary["rms_error"])),
+        Card("Mean absolute error", share(summary["mean_abs_error"])),
+    ]
 
 
 def blocks(result: Result) -> list[Block]:

@@ -3,30 +3,17 @@
 from html import escape
 from typing import Any
 
-from adosse.reports.plotting import BLUE, GREEN, ORANGE, SKY, Chart, Trace, bars, figure_of
+from adosse.reports.plotting import (
+    BLUE,
+    DOWNWARD,
+    SKY,
+    Chart,
+    bars,
+    figure_of,
+    waterfall,
+)
 from adosse.reports.wording import Money, label
 from adosse.solvency.modules import RISKS_OF, SHOCKS_OF
-
-_DOWNWARD = {"autorange": "reversed", "type": "category"}
-_ROOM_FOR_LABELS = {"l": 10, "r": 40, "t": 10, "b": 10}
-
-
-def _waterfall(steps: list[tuple[str, float, str]], digits: int, good: str) -> list[Trace]:
-    """Each step is a name, an amount, and whether that is "absolute" or "relative". `good` is a direction."""
-    names, amounts, measures = map(list, zip(*steps, strict=True))
-    colours = {"increasing": ORANGE, "decreasing": ORANGE, good: GREEN, "totals": BLUE}
-    trace = {"type": "waterfall", "orientation": "h", "y": names, "x": amounts, "measure": measures}
-    texts = {
-        "text": [f"{amount:z,.{digits}f}" for amount in amounts],
-        "textposition": "outside",
-        "cliponaxis": False,
-    }
-    return [
-        trace
-        | texts
-        | {kind: {"marker": {"color": colour}} for kind, colour in colours.items()}
-        | {"connector": {"line": {"width": 1, "color": SKY}}}
-    ]
 
 
 def _build_up(scr: dict[str, Any], money: Money) -> Chart:
@@ -48,14 +35,7 @@ def _build_up(scr: dict[str, Any], money: Money) -> Chart:
         for name, amount, measure in steps
         if amount or measure == "absolute"
     ]
-    figure = figure_of(
-        _waterfall(scaled, 1, "decreasing"),
-        money.unit,
-        "",
-        yaxis=_DOWNWARD,
-        showlegend=False,
-        margin=_ROOM_FOR_LABELS,
-    )
+    figure = waterfall(scaled, money.unit, "decreasing")
     return Chart("From gross charges to the SCR", "", figure)
 
 
@@ -71,7 +51,7 @@ def _gross_and_net(charges: dict[str, Any], money: Money) -> dict[str, Any]:
         )
         for side, colour in (("gross", SKY), ("net", BLUE))
     ]
-    return figure_of(traces, money.unit, "", barmode="group", yaxis=_DOWNWARD)
+    return figure_of(traces, money.unit, "", barmode="group", yaxis=DOWNWARD)
 
 
 def capital(summary: dict[str, Any], money: Money) -> list[Chart]:
@@ -103,14 +83,7 @@ def regime_change(summary: dict[str, Any]) -> Chart | None:
         for each in (summary, also)
     )
     moves = [(label(step["cause"]), 100 * step["ratio_change"], "relative") for step in also["causes"]]
-    figure = figure_of(
-        _waterfall([first, *moves, last], 1, "increasing"),
-        "solvency ratio, %",
-        "",
-        yaxis=_DOWNWARD,
-        showlegend=False,
-        margin=_ROOM_FOR_LABELS,
-    )
+    figure = waterfall([first, *moves, last], "solvency ratio, %", "increasing")
     return Chart(
         "From one ratio to the other", "Each cause is measured with those above it in place.", figure
     )

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from adosse.analyses.result import Result
-from adosse.reports.blocks import Block, Row
+from adosse.reports.blocks import Block, Card, Own, Row
 from adosse.reports.plotting import BLUE, SERIES, Chart, bars, figure_of, heat_map, line, text
 from adosse.reports.wording import Money, drawn, points, share
 
@@ -25,7 +25,7 @@ def _has_ratio(result: Result) -> bool:
 def _at_risk(title: str, rows: list[dict[str, Any]], money: Money) -> Block:
     lines = [
         Row(
-            row["name"],
+            Own(row["name"]),
             tuple(
                 cell
                 for key in ("var", "tail_var")
@@ -44,7 +44,7 @@ def _at_risk(title: str, rows: list[dict[str, Any]], money: Money) -> Block:
 def _others(rows: list[dict[str, Any]], money: Money) -> Block:
     lines = [
         Row(
-            row["name"],
+            Own(row["name"]),
             (
                 money(row["best_estimate_change"]),
                 *(money(row[key]) for key in ("tvog", "mcr", "solvency_1_required")),
@@ -71,10 +71,12 @@ def _list(title: str, rows: list[dict[str, Any]], result: Result) -> Block:
             for row in rows
         ]
         headings: tuple[str, ...] = ("best estimate", "own funds", "change", "error")
-        return Block(title, headings, [Row(row["name"], each) for row, each in zip(rows, cells, strict=True)])
+        return Block(
+            title, headings, [Row(Own(row["name"]), each) for row, each in zip(rows, cells, strict=True)]
+        )
     lines = [
         Row(
-            row["name"],
+            Own(row["name"]),
             (
                 *(money(row[key]) for key in ("best_estimate", "own_funds", "scr")),
                 share(row["ratio"], 0),
@@ -102,8 +104,10 @@ def _grid(name: str, grid: dict[str, Any], result: Result) -> Block:
     if len(grid["axes"]) != 2 or not _has_ratio(result):
         return _list(f"By {', '.join(map(_short, grid['axes']))}", grid["cells"], result)
     ratios = _crossed(grid["cells"], "ratio")
-    rows = [Row(str(at), tuple(share(ratio, 0) for ratio in row)) for at, row in ratios.iterrows()]
-    return Block(f"{name}: ratio by {' and '.join(map(_short, grid['axes']))}", tuple(ratios.columns), rows)
+    rows = [Row(Own(at), tuple(share(ratio, 0) for ratio in row)) for at, row in ratios.iterrows()]
+    return Block(
+        f"{name}: ratio by {' and '.join(map(_short, grid['axes']))}", tuple(map(Own, ratios.columns)), rows
+    )
 
 
 def basis(result: Result) -> str:
@@ -112,6 +116,20 @@ def basis(result: Result) -> str:
         f"At {summary['valuation_date']}, all on the same {drawn(summary['scenarios'])}. "
         f"Amounts are in {_money(result).unit}; changes are from the base, with their paired standard errors"
     )
+
+
+def cards(result: Result) -> list[Card]:
+    rows, money = result.summary["strategies"], _money(result)
+    name, key, sense = "Own funds", "own_funds", 1
+    if _has_ratio(result):
+        name, key = "Solvency ratio", "ratio"
+    elif "value" not in result.summary["analyses"]:
+        name, key, sense = "Mean VaR", "var", -1
+    ranked = sorted((row for row in rows if row[key] is not None), key=lambda row: sense * row[key])
+    return [
+        Card(title, share(row[key], 0) if key == "ratio" else money(row[key]), Own(row["name"]))
+        for title, row in ((name, rows[0]), ("The best", ranked[-1]), ("The worst", ranked[0]))
+    ]
 
 
 def blocks(result: Result) -> list[Block]:

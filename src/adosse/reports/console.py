@@ -9,6 +9,7 @@ from rich.text import Text
 
 from adosse.analyses.result import Result
 from adosse.reports.blocks import Block, Row
+from adosse.reports.language import translator
 from adosse.reports.terminal import plain
 from adosse.reports.valuation_view import ValuationView
 from adosse.reports.views import VIEWS
@@ -17,9 +18,9 @@ from adosse.reports.wording import failed, label
 
 def _table(block: Block) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    table.add_column(plain(block.title), min_width=35 if len(block.headings) < 5 else 8)
+    table.add_column(plain(block.title), min_width=35 if len(block.headings) < 5 else 12)
     for heading in block.headings:
-        table.add_column(plain(heading), justify="right", min_width=6, no_wrap=True)
+        table.add_column(plain(heading), justify="right", min_width=5, no_wrap=True)
     for row in block.rows:
         table.add_row(
             plain("  " * row.depth + row.label), *map(plain, row.cells), style="bold" if row.strong else None
@@ -27,39 +28,32 @@ def _table(block: Block) -> Table:
     return table
 
 
-def _show_valuation(result: Result, console: Console) -> None:
-    view = ValuationView(result.summary)
-    console.print(plain(view.basis), end="\n\n")
-    capital = [view.capital(every_shock=False), view.cover()] if view.has_scr else []
-    for block in (view.balance_sheet(), *view.funds(), *capital, *view.second_regime()):
-        console.print(_table(block), "")
-    if view.has_scr:
-        ratio, error = view.ratio_of(result.summary["scr"])
-        console.print(Text.assemble((f"Solvency ratio {ratio}", "bold"), f" {error}"))
-    if view.left_out:
-        console.print(f"Left out: {view.left_out}", style="yellow")
-    console.print("", view.durations, view.engine, view.leakage, sep="\n")
+def _remarks(result: Result) -> list[tuple[str, str]]:
+    """Each with its style."""
+    remarks, count = [], len(result.summary["tests"])
+    if result.summary["command"] == "value":
+        view = ValuationView(result.summary)
+        remarks += [(f"Left out: {view.left_out}", "yellow")] * bool(view.left_out)
+        remarks += [(each, "") for each in (view.durations, view.engine, view.leakage)]
+    passed = f"All {count} validation tests passed" if count > 1 else "The validation test passed"
+    return remarks + [(passed, "green")] * (count > 0 and result.passed)
 
 
-def show(result: Result, console: Console) -> None:
-    command = result.summary["command"]
-    console.print(plain(result.summary["name"], "bold"))
-    if command == "value":
-        _show_valuation(result, console)
-    else:
-        view = VIEWS[command]
-        console.print(plain(view.basis(result)), end="\n\n")
+def show(result: Result, console: Console, lang: str, tables: bool = True) -> None:
+    """Failed tests are shown even without the `tables`."""
+    view, translate = VIEWS[result.summary["command"]], translator(lang)
+    if tables:
+        console.print(plain(result.summary["name"], "bold"))
+        console.print(plain(translate(view.basis(result))), end="\n\n")
         for block in view.blocks(result):
-            console.print(_table(block), "")
-    if result.summary["tests"] and result.passed:
-        count = len(result.summary["tests"])
-        console.print(
-            f"{f'All {count} validation tests' if count > 1 else 'The validation test'} passed", style="green"
-        )
-
-
-def failures(result: Result) -> list[Text]:
-    return [plain(f"FAILED: {name}", "bold white on red") for name in failed(result.summary)]
+            console.print(_table(translate.block(block)), "")
+        for name, figure, remark in (map(translate, card) for card in view.cards(result)):
+            console.print(Text.assemble(plain(f"{name} {figure}", "bold"), plain(f" {remark}".rstrip())))
+        console.print()
+        for remark, style in _remarks(result):
+            console.print(plain(translate(remark), style))
+    for name in failed(result.summary):
+        console.print(plain(translate(f"FAILED: {name}"), "bold white on red"))
 
 
 def show_check(summary: dict[str, Any], console: Console) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from adosse.analyses.result import Result
-from adosse.reports.blocks import Block, Row
+from adosse.reports.blocks import Block, Card, Own, Row
 from adosse.reports.plotting import (
     BLUE,
     GREEN,
@@ -57,11 +57,21 @@ def _listed(title: str, table: pd.DataFrame, name: str, money: Money) -> Block:
     columns = {"cva": "CVA", "cva_error": "error", "cva_alone": "alone", "value": "value"}
     columns |= {"peak_exposure": "peak"} if "peak_exposure" in table else {}
     rows = [
-        Row(row[name], tuple((money.error if key == "cva_error" else money)(row[key]) for key in columns))
+        Row(
+            Own(row[name]), tuple((money.error if key == "cva_error" else money)(row[key]) for key in columns)
+        )
         for row in _largest(table)
     ]
     cut = f": the largest {_MOST_ROWS} of {len(table):,}" * (len(table) > _MOST_ROWS)
     return Block(title + cut, tuple(columns.values()), rows)
+
+
+def cards(result: Result) -> list[Card]:
+    summary, money = result.summary, _money(result)
+    names = {"cva": "CVA", "dva": "DVA", "peak_exposure": "Peak exposure", "value": "Value of the trades"}
+    return [
+        Card(name, *money.estimate(summary, key)) for key, name in names.items() if summary[key] is not None
+    ]
 
 
 def blocks(result: Result) -> list[Block]:
@@ -69,7 +79,7 @@ def blocks(result: Result) -> list[Block]:
     whole = [
         Row(
             name,
-            (money(summary[key]), money.error(summary.get(f"{key}_error"))),
+            money.estimate(summary, key),
             int(key == "cva_alone"),
             key == "cva",
         )
@@ -78,7 +88,7 @@ def blocks(result: Result) -> list[Block]:
     ]
     fits = [
         Row(
-            row["name"],
+            Own(row["name"]),
             (
                 money(row["cva"]),
                 money(row["cva_change"]),
@@ -113,7 +123,7 @@ def _profile(title: str, caption: str, table: pd.DataFrame, money: Money) -> Cha
 def charts(result: Result) -> dict[str, list[Chart]]:
     tables, money = result.tables, _money(result)
     largest, profiles = _largest(tables["counterparties"], _MOST_PROFILES), tables["counterparty_exposure"]
-    names = [row["name"] for row in largest]
+    names = [Own(row["name"]) for row in largest]
     by_party = [
         bars(name, list(map(text, names)), [row[key] / money.scale for row in largest], colour)
         for name, key, colour in (("CVA", "cva", BLUE), ("With no netting or collateral", "cva_alone", SKY))

@@ -1,4 +1,4 @@
-"""The report: one HTML file that opens offline."""
+"""The report: one HTML file that opens offline. A notebook gets its tables alone."""
 
 from importlib.resources import files
 from pathlib import Path
@@ -9,8 +9,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from adosse.analyses.result import Result
 from adosse.reports import capital_charts, charts, market_charts
 from adosse.reports.flatten import flatten
+from adosse.reports.language import Translator
 from adosse.reports.valuation_view import ValuationView
-from adosse.reports.views import VIEWS
+from adosse.reports.views import ILLUSTRATED, VIEWS
 from adosse.reports.wording import failed, label
 from adosse.version import __version__
 
@@ -31,30 +32,36 @@ def _valuation(result: Result) -> dict[str, Any]:
     }
 
 
-def _page(result: Result) -> tuple[str, dict[str, Any]]:
-    command = result.summary["command"]
-    if command == "value":
-        return "value.html", _valuation(result)
-    view = VIEWS[command]
-    shown = {"basis": view.basis(result), "blocks": view.blocks(result), "sections": view.charts(result)}
-    return "scenarios.html" if command == "scenarios" else "analysis.html", shown
-
-
-def write_report(result: Result, path: Path) -> None:
-    template, shown = _page(result)
+def _render(template: str, result: Result, translate: Translator, **shown: Any) -> str:
     pages = Environment(loader=PackageLoader("adosse.reports"), autoescape=True, undefined=StrictUndefined)
-    page = pages.get_template(template).render(
+    pages.globals |= {"t": translate, "label": label}
+    view = VIEWS[result.summary["command"]]
+    return pages.get_template(template).render(
         **shown,
         summary=result.summary,
+        basis=view.basis(result),
+        cards=view.cards(result),
+        blocks=view.blocks(result),
         failed=failed(result.summary),
-        label=label,
-        readings=result.study.provenance.readings,
-        settings=[
-            (key, value)
-            for key, value in flatten(result.study.provenance.settings)
-            if value not in (None, "")
-        ],
-        version=__version__,
+    )
+
+
+def as_tables(result: Result) -> str:
+    return _render("notebook.html", result, Translator())
+
+
+def write_report(result: Result, path: Path, translate: Translator) -> None:
+    command, provenance = result.summary["command"], result.provenance
+    shown = _valuation(result) if command == "value" else {"sections": ILLUSTRATED[command].charts(result)}
+    page = _render(
+        "value.html" if command == "value" else "analysis.html",
+        result,
+        translate,
+        **shown,
+        readings=provenance.all_readings,
+        changes=provenance.changes(),
+        settings=[(key, value) for key, value in flatten(provenance.settings) if value not in (None, "")],
+        version=provenance.made["versions"]["adosse"] if provenance.made else __version__,
         plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"),
     )
     path.write_text(page, encoding="utf-8", errors="backslashreplace")

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from adosse.analyses.result import Result
+from adosse.reports.blocks import Own
 from adosse.reports.plotting import (
     BLUE,
     GREEN,
@@ -120,7 +121,7 @@ def fits(result: Result) -> list[Chart]:
         charts.append(
             Chart(
                 "The variants' errors",
-                "; ".join(f"{at}: {name}" for at, name in zip(places, table["name"], strict=True)),
+                Own("; ".join(f"{at}: {name}" for at, name in zip(places, table["name"], strict=True))),
                 figure,
             )
         )

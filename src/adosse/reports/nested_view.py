@@ -3,7 +3,7 @@
 import numpy as np
 
 from adosse.analyses.result import Result
-from adosse.reports.blocks import Block, Row
+from adosse.reports.blocks import Block, Card, Row
 from adosse.reports.plotting import BLUE, GREY, ORANGE, RED, SKY, Chart, bars, dots, figure_of, line
 from adosse.reports.wording import Money, label, share, variable
 
@@ -26,6 +26,15 @@ def basis(result: Result) -> str:
         f"{summary['inner']:,} inner ones; {summary['paths']:,} paths in all. Amounts are in "
         f"{_money(result).unit}, before tax"
     )
+
+
+def cards(result: Result) -> list[Card]:
+    summary, money = result.summary, _money(result)
+    return [
+        Card(f"Loss at {100 * summary['level']:g}%", *money.estimate(summary, "scr")),
+        Card("Standard formula, market", money(summary["standard_formula"]["market"])),
+        Card("Mean loss beyond it", money(summary["tail_var"])),
+    ]
 
 
 def blocks(result: Result) -> list[Block]:

@@ -6,7 +6,7 @@ from operator import itemgetter
 from typing import Any
 
 from adosse.analyses.result import Result
-from adosse.reports.blocks import Block, Row
+from adosse.reports.blocks import Block, Card, Own, Row
 from adosse.reports.flatten import flatten
 from adosse.reports.plotting import RED, SERIES, Chart, figure_of, line, text
 from adosse.reports.wording import Money, drawn, label, share
@@ -27,7 +27,7 @@ def _table(title: str, rows: Rows, key: str, shown: Callable[[float], str]) -> B
     strategies = _by("strategy", [row for row in rows if row["year"] or key == "ratio"])
     lines = [
         Row(
-            name,
+            Own(name),
             tuple(
                 "" if row[key] is None else "*" * (key in row["breaches"]) + shown(row[key]) for row in own
             ),
@@ -43,7 +43,7 @@ def _breaches(rows: Rows) -> list[Block]:
         for name in row["breaches"]:
             years.setdefault((row["scenario"], row["strategy"], name), []).append(row["date"][:4])
     lines = [
-        Row(f"{plan}, {strategy}", (label(name), own[0], str(len(own))))
+        Row(Own(f"{plan}, {strategy}"), (label(name), own[0], str(len(own))))
         for (plan, strategy, name), own in years.items()
     ]
     return [Block("Risk appetite breached", ("limit", "first in", "years"), lines)] * bool(lines)
@@ -56,7 +56,7 @@ def _reverse_stress(stress: dict[str, Any]) -> Block:
             title, ("",), [Row("Not reached; ratio at the largest move", (share(stress["ratio"], 0),))]
         )
     error = "" if stress["multiple_error"] is None else f"± {stress['multiple_error']:.3f}"
-    moves = [Row(name, (share(change), ""), 1) for name, change in flatten(stress["move"]) if change]
+    moves = [Row(Own(name), (share(change), ""), 1) for name, change in flatten(stress["move"]) if change]
     return Block(
         title, ("", "error"), [Row("Multiple of the direction", (f"{stress['multiple']:.3f}", error)), *moves]
     )
@@ -68,6 +68,20 @@ def basis(result: Result) -> str:
         f"From {summary['valuation_date']}, with each valuation on {drawn(summary['scenarios'])}. "
         f"Amounts are in {_money(result).unit}; * is outside the risk appetite"
     )
+
+
+def cards(result: Result) -> list[Card]:
+    rows = [row for row in result.summary["rows"] if row["ratio"] is not None]
+    own = [row for row in rows if row["strategy"] == rows[0]["strategy"]]
+    if not own:
+        return []
+    lowest, breaches = min(own, key=itemgetter("ratio")), sum(bool(row["breaches"]) for row in own)
+    return [
+        Card("Solvency ratio", share(own[0]["ratio"], 0), own[0]["date"]),
+        Card("Lowest ratio", share(lowest["ratio"], 0), Own(f"{lowest['scenario']}, {lowest['date'][:4]}")),
+        *[Card("Year ends outside the appetite", f"{breaches} of {len(own)}")]
+        * bool(result.summary["limits"]),
+    ]
 
 
 def blocks(result: Result) -> list[Block]:

@@ -6,12 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from adosse.reports.blocks import Own
+
 Trace = dict[str, Any]
 
 BLUE, ORANGE, GREEN, GREY, SKY, RED, PLUM = (
     "#1f5a8a", "#e08a1e", "#2e8b6e", "#98a2ad", "#8dbbdd", "#c2452d", "#8a5fa0",
 )  # fmt: skip
 SERIES = ("#26313c", BLUE, ORANGE, GREEN, PLUM, RED, SKY, GREY)  # the first is for the base
+DOWNWARD = {"autorange": "reversed", "type": "category"}
 _FANS = (("q0.5", "q99.5", "99%", "#e4eef7"), ("q5", "q95", "90%", "#c3d9ec"), ("q25", "q75", "50%", SKY))
 
 
@@ -77,9 +80,26 @@ def fan(table: pd.DataFrame, scale: float = 1.0) -> list[Trace]:
     ]
 
 
-def text(written: object) -> str:
+def waterfall(steps: list[tuple[str, float, str]], unit: str, good: str) -> dict[str, Any]:
+    """Each step is a name, an amount, and whether that is "absolute" or "relative". `good` is a direction."""
+    names, amounts, measures = map(list, zip(*steps, strict=True))
+    colours = {"increasing": ORANGE, "decreasing": ORANGE, good: GREEN, "totals": BLUE}
+    trace: Trace = {"type": "waterfall", "orientation": "h", "y": names, "x": amounts, "measure": measures}
+    trace |= {
+        "text": [f"{amount:z,.1f}" for amount in amounts],
+        "textposition": "outside",
+        "cliponaxis": False,
+    }
+    trace |= {kind: {"marker": {"color": colour}} for kind, colour in colours.items()}
+    trace["connector"] = {"line": {"width": 1, "color": SKY}}
+    return figure_of(
+        [trace], unit, "", yaxis=DOWNWARD, showlegend=False, margin={"l": 10, "r": 40, "t": 10, "b": 10}
+    )
+
+
+def text(written: object) -> Own:
     """Users' text, in which Plotly finds no tag."""
-    return html.escape(str(written), quote=False)
+    return Own(html.escape(str(written), quote=False))
 
 
 def heat_map(
@@ -105,4 +125,6 @@ def heat_map(
 
 
 def _list(values: Any) -> Any:
+    if isinstance(values, list) and all(isinstance(value, str) for value in values):
+        return values
     return [None if pd.isna(value) else value for value in np.asarray(values).tolist()]

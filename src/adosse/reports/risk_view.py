@@ -3,7 +3,7 @@
 from itertools import cycle
 
 from adosse.analyses.result import Result
-from adosse.reports.blocks import Block, Row
+from adosse.reports.blocks import Block, Card, Row
 from adosse.reports.plotting import BLUE, GREEN, GREY, ORANGE, RED, SERIES, Chart, band, fan, figure_of, line
 from adosse.reports.wording import Money, drawn, label, share
 
@@ -20,6 +20,17 @@ def basis(result: Result) -> str:
         f"From {summary['valuation_date']}, in the real world, on {drawn(summary['scenarios'])}. "
         f"Amounts are in {_money(result).unit}; losses are positive; the level is {100 * summary['level']:g}%"
     )
+
+
+def cards(result: Result) -> list[Card]:
+    summary, money = result.summary, _money(result)
+    first, peak, last = (summary["years"][place] for place in (0, summary["peak_year"] - 1, -1))
+    return [
+        Card("Highest VaR", money(peak["var"]), f"year {peak['year']}"),
+        Card("Tail VaR", money(peak["tail_var"]), f"year {peak['year']}"),
+        Card("VaR", money(first["var"]), "year 1"),
+        Card("Ruin so far", share(last["ruin_probability"], 1), f"year {last['year']}"),
+    ]
 
 
 def blocks(result: Result) -> list[Block]:

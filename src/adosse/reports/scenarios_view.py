@@ -4,7 +4,7 @@ import pandas as pd
 
 from adosse.analyses.result import Result
 from adosse.reports import market_charts
-from adosse.reports.blocks import Block, Row
+from adosse.reports.blocks import Block, Card, Row
 from adosse.reports.plotting import Chart
 from adosse.reports.wording import drawn, label, share
 
@@ -52,6 +52,17 @@ def basis(result: Result) -> str:
         f"{measure}, from {summary['valuation_date']} over {summary['horizon']} years: "
         f"{drawn(scenarios)}{reduced}"
     )
+
+
+def cards(result: Result) -> list[Card]:
+    summary = result.summary
+    tests, scenarios = summary["tests"], summary["scenarios"]
+    return [
+        Card("Tests passed", f"{sum(test['passed'] for test in tests)} of {len(tests)}"),
+        Card(
+            "Scenarios", f"{scenarios['reduced_to'] or scenarios['count']:,}", f"{summary['horizon']} years"
+        ),
+    ]
 
 
 def blocks(result: Result) -> list[Block]:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from adosse.reports.blocks import Block, Row
+from adosse.reports.blocks import Block, Own, Row
 from adosse.reports.wording import Money, label, percent
 
 _AMOUNTS = {
@@ -27,7 +27,9 @@ def _schemes(schemes: dict[str, Any], money: Money) -> Block:
     rows.append(
         Row("Coverage", tuple(percent(each["coverage"], 1) for each in schemes.values()), strong=True)
     )
-    return Block(f"Points scheme, in {money.unit}", tuple(schemes) if len(schemes) > 1 else ("",), rows)
+    return Block(
+        f"Points scheme, in {money.unit}", tuple(map(Own, schemes)) if len(schemes) > 1 else ("",), rows
+    )
 
 
 def _pension_fund(frps: dict[str, Any], money: Money) -> list[Block]:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from adosse.analyses.result import Result
-from adosse.reports.blocks import Block, Row
+from adosse.reports.blocks import Block, Card, Own, Row
 from adosse.reports.plotting import BLUE, GREY, RED, SKY, Chart, dots, figure_of, line
 from adosse.reports.wording import Money, drawn, label, points, share
 
@@ -19,7 +19,7 @@ def _money(result: Result) -> Money:
 def _scores(title: str, rows: list[dict[str, Any]], result: Result) -> Block:
     lines = [
         Row(
-            row["name"] + " *" * (not row["within_limits"]),
+            Own(row["name"] + " *" * (not row["within_limits"])),
             (
                 share(row["objective"], 0),
                 *points(row["objective_change"], row["objective_change_error"]),
@@ -46,11 +46,21 @@ def basis(result: Result) -> str:
     )
 
 
+def cards(result: Result) -> list[Card]:
+    summary, best = result.summary, result.summary["best"]
+    change, error = points(best["objective_change"], best["objective_change_error"])
+    return [
+        Card(label(summary["objective"]), share(best["objective"], 0), Own(best["name"])),
+        Card("Change from the base, in points", change, error),
+        Card("Mean result", _money(result)(best["mean_result"])),
+    ]
+
+
 def blocks(result: Result) -> list[Block]:
     summary, best = result.summary, result.summary["best"]
-    keys = [Row("strategy", (best["strategy"],))] * bool(best["strategy"])
+    keys = [Row("strategy", (Own(best["strategy"]),))] * bool(best["strategy"])
     keys += [
-        Row(key, (f"{value:,.10g}" if isinstance(value, float) else str(value),))
+        Row(Own(key), (f"{value:,.10g}" if isinstance(value, float) else Own(value),))
         for key, value in best["parameters"].items()
     ]
     return [
@@ -101,6 +111,6 @@ def charts(result: Result) -> dict[str, list[Chart]]:
             ),
         ],
         "By parameter": [
-            Chart(key, "", figure_of(cloud(key), "", objective, yaxis=percent)) for key in numeric
+            Chart(Own(key), "", figure_of(cloud(key), "", objective, yaxis=percent)) for key in numeric
         ],
     }

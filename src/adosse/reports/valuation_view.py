@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from adosse.reports.blocks import Block, Row
+from adosse.analyses.result import Result
+from adosse.reports.blocks import Block, Card, Own, Row
 from adosse.reports.scheme_view import scheme_blocks
 from adosse.reports.wording import Money, drawn, label, listed, percent, points
 from adosse.solvency.modules import RISKS_OF, risk_of
@@ -37,14 +38,6 @@ class ValuationView:
     def has_scr(self) -> bool:
         return self.summary["scr"]["total"] is not None
 
-    @property
-    def basis(self) -> str:
-        summary = self.summary
-        return (
-            f"Valued at {summary['valuation_date']} under regime {summary['scr']['regime']}, over "
-            f"{summary['horizon']} years, on {drawn(summary['scenarios'])}"
-        )
-
     @staticmethod
     def ratio_of(scr: dict[str, Any]) -> tuple[str, str]:
         error = "" if scr["ratio_error"] is None else f"± {100 * scr['ratio_error']:.1f} points"
@@ -54,20 +47,17 @@ class ValuationView:
     def left_out(self) -> str:
         return listed(self.summary["scr"]["left_out"] if self.has_scr else ["deferred_tax", "risk_margin"])
 
-    def _estimate(self, section: dict[str, Any], key: str) -> tuple[str, str]:
-        return self.money(section[key]), self.money.error(section.get(f"{key}_error"))
-
     def balance_sheet(self) -> Block:
         sheet = self.summary["balance_sheet"]
         rows = [
-            Row(text, self._estimate(sheet, key.lstrip("*")), depth, key == "own_funds")
+            Row(text, self.money.estimate(sheet, key.lstrip("*")), depth, key == "own_funds")
             for text, key, depth in _BALANCE_SHEET
             if key[0] != "*" or sheet[key[1:]]
         ]
         return Block(f"Balance sheet, in {self.money.unit}", ("", "error"), rows)
 
     def _charge(self, text: str, charge: dict[str, Any], depth: int) -> Row:
-        return Row(text, (self.money(charge["gross"]), *self._estimate(charge, "net")), depth)
+        return Row(text, (self.money(charge["gross"]), *self.money.estimate(charge, "net")), depth)
 
     def _risk(self, risk: str, every_shock: bool) -> list[Row]:
         scr = self.summary["scr"]
@@ -89,14 +79,14 @@ class ValuationView:
             if module not in scr["left_out"]:
                 rows.append(self._charge(label(module), charge, 0))
                 rows += [row for risk in RISKS_OF.get(module, ()) for row in self._risk(risk, every_shock)]
-        rows.append(Row("Basic SCR", (money(scr["basic"]), *self._estimate(scr, "basic_net"))))
+        rows.append(Row("Basic SCR", (money(scr["basic"]), *self.money.estimate(scr, "basic_net"))))
         steps = {
             "Absorbed by technical provisions": -scr["absorbed_by_provisions"],
             "Operational": scr["charges"]["operational"]["gross"],
             "Absorbed by deferred taxes": scr["absorbed_by_tax"] and -scr["absorbed_by_tax"],
         }
         rows += [Row(text, (money(amount), "", "")) for text, amount in steps.items() if amount is not None]
-        rows.append(Row("SCR", ("", *self._estimate(scr, "total")), strong=True))
+        rows.append(Row("SCR", ("", *self.money.estimate(scr, "total")), strong=True))
         return Block(f"Capital, in {money.unit}", ("gross", "net", "error"), rows)
 
     def cover(self) -> Block:
@@ -132,7 +122,7 @@ class ValuationView:
         money = self.money
         rows = [
             Row(
-                name,
+                Own(name),
                 (
                     money(fund["assets"]),
                     money(fund["best_estimate"]),
@@ -180,7 +170,7 @@ class ValuationView:
             )
             for step in both[1]["causes"]
         ]
-        blocks = [Block(f"Regimes, in {money.unit}", tuple(scr["regime"] for scr in scrs), rows)]
+        blocks = [Block(f"Regimes, in {money.unit}", tuple(Own(scr["regime"]) for scr in scrs), rows)]
         return blocks + [
             Block("Change, by cause", ("own funds", "SCR", "ratio, points", "error"), causes)
         ] * bool(causes)
@@ -213,3 +203,36 @@ class ValuationView:
             f"{text}. Clustering moves the best estimate by {money(engine['clustering_bias'])} "
             f"{money.error(engine['clustering_bias_error'])}"
         )
+
+
+def basis(result: Result) -> str:
+    summary = result.summary
+    return (
+        f"Valued at {summary['valuation_date']} under regime {summary['scr']['regime']}, over "
+        f"{summary['horizon']} years, on {drawn(summary['scenarios'])}. Amounts are in "
+        f"{ValuationView(summary).money.unit}"
+    )
+
+
+def cards(result: Result) -> list[Card]:
+    summary, view = result.summary, ValuationView(result.summary)
+    sheet, scr, also = summary["balance_sheet"], summary["scr"], summary["also"]
+    ratios = [
+        ("Solvency ratio", scr),
+        *([(f"Under regime {also['scr']['regime']}", also["scr"])] if also else []),
+    ]
+    amounts = (
+        ("Own funds", sheet, "own_funds"),
+        ("SCR", scr, "total"),
+        ("Best estimate", sheet, "best_estimate"),
+    )
+    return [Card(name, *view.ratio_of(each)) for name, each in ratios if view.has_scr] + [
+        Card(name, *view.money.estimate(section, key)) for name, section, key in amounts
+    ]
+
+
+def blocks(result: Result) -> list[Block]:
+    """For the console and a notebook. The report has more, in a layout of its own."""
+    view = ValuationView(result.summary)
+    capital = [view.capital(every_shock=False), view.cover()] if view.has_scr else []
+    return [view.balance_sheet(), *view.funds(), *capital, *view.second_regime()]

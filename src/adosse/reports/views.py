@@ -1,4 +1,4 @@
-"""How each analysis other than a valuation is shown."""
+"""How each analysis is shown."""
 
 from typing import Protocol
 
@@ -8,26 +8,32 @@ from adosse.reports import (
     calibration_view,
     comparison_view,
     cva_view,
+    explanation_view,
     nested_view,
     orsa_view,
     risk_view,
     scenarios_view,
     search_view,
+    valuation_view,
 )
-from adosse.reports.blocks import Block
+from adosse.reports.blocks import Block, Card
 from adosse.reports.plotting import Chart
 
 
 class View(Protocol):
     def basis(self, result: Result) -> str: ...
 
+    def cards(self, result: Result) -> list[Card]: ...
+
     def blocks(self, result: Result) -> list[Block]: ...
 
+
+class Illustrated(View, Protocol):
     def charts(self, result: Result) -> dict[str, list[Chart]]:
         """By the title of their section."""
 
 
-VIEWS: dict[str, View] = {
+ILLUSTRATED: dict[str, Illustrated] = {
     "calibrate": calibration_view,
     "scenarios": scenarios_view,
     "compare": comparison_view,
@@ -37,4 +43,6 @@ VIEWS: dict[str, View] = {
     "nested": nested_view,
     "allocate": allocation_view,
     "cva": cva_view,
+    "explain": explanation_view,
 }
+VIEWS: dict[str, View] = {"value": valuation_view, **ILLUSTRATED}  # the first has a page of its own

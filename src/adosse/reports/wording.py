@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from adosse.reports.blocks import Own
+
 _LABELS = {
     "interest_up": "Rates up",
     "interest_down": "Rates down",
@@ -25,6 +27,7 @@ _LABELS = {
     "winner_confirmed": "On fresh draws, the winner is within the limits and no strategy beats it",
     "front_confirmed": "On fresh draws, the front matches every listed allocation within the appetite",
     "shares_add_up": "The trades' shares add up to the CVA",
+    "trace_matches": "The trace gives its scenario's best estimate",
     "mcr_ratio": "MCR ratio",
     "proxy_fits": "The proxy is near the full valuations",
     "tail_is_revalued": "The scenarios beyond the level are well within those that were revalued",
@@ -42,7 +45,7 @@ def label(name: str) -> str:
     if name.startswith("martingale_"):
         return f"Martingale test: {name.removeprefix('martingale_').replace('_', ' ')}"
     if name.startswith("currency_"):
-        return name.removeprefix("currency_")
+        return Own(name.removeprefix("currency_"))
     return _LABELS.get(name, name.replace("_", " ").capitalize())
 
 
@@ -103,3 +106,7 @@ class Money:
 
     def error(self, amount: float | None) -> str:
         return "" if amount is None else f"± {self(amount)}"
+
+    def estimate(self, section: dict[str, Any], key: str) -> tuple[str, str]:
+        """A figure of a summary, and its error."""
+        return self(section[key]), self.error(section.get(f"{key}_error"))

@@ -80,4 +80,4 @@ def write_workbook(result: Result, path: Path) -> None:
                 rows = zip(*(table[column].tolist() for column in table), strict=True)
                 by = "code" if "S." in name else "nothing" if name == "durations" else "column"
                 writer.sheet(name, list(table.columns), rows, by)
-        writer.sheet("settings", ("key", "value"), flatten(result.study.provenance.settings), by="nothing")
+        writer.sheet("settings", ("key", "value"), flatten(result.provenance.settings), by="nothing")

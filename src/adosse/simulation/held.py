@@ -33,6 +33,10 @@ class HeldScenarios:
         self._keeps = keep and self.batch_sizes.sum() * self.horizon <= _MOST_HELD
         self._held: dict[tuple[range, int], tuple[list[int], list[Block]]] = {}
 
+    def __getstate__(self) -> dict[str, object]:
+        """Another process draws its own."""
+        return vars(self) | {"_held": {}}
+
     def _made(self, batches: range, size: int, terms: list[int]) -> Iterator[Block]:
         padded = terms + terms[-1:] * (self._source.horizon - len(terms))
         for block in self._source.blocks(batches, size, padded):

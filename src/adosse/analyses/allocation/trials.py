@@ -9,7 +9,7 @@ from adosse.analyses.allocation.position import Position, redrawn
 from adosse.analyses.allocation.terms import Candidate
 from adosse.analyses.appraisal import Appraisal, Valuer, side_by_side
 from adosse.analyses.playbook import Variant
-from adosse.analyses.study import Study
+from adosse.analyses.study import Study, Varied
 from adosse.assets.inventory import DurationControl
 from adosse.liabilities.book import MergedLiabilities
 from adosse.projection.runner import spread_for
@@ -34,8 +34,11 @@ class Trial:
 
 
 def with_candidate(study: Study, fund: int, candidate: Candidate) -> Study:
+    return _weighted(study.under(Variant(candidate.name, candidate.strategy)), fund, candidate)
+
+
+def _weighted(study: Study, fund: int, candidate: Candidate) -> Study:
     """Bands keep their widths around the new weights."""
-    study = study.under(Variant(candidate.name, candidate.strategy))
     managed = study.funds[fund]
     policy, weights = managed.policy.investment, candidate.weights
     if weights is not None:
@@ -48,9 +51,11 @@ def with_candidate(study: Study, fund: int, candidate: Candidate) -> Study:
     return replace(study, funds=(*study.funds[:fund], managed, *study.funds[fund + 1 :]))
 
 
-def _appraise(study: Study, fund: int, candidates: Sequence[Candidate], workers: Workers) -> list[Appraisal]:
+def _appraise(
+    study: Study, fund: int, candidates: Sequence[tuple[Varied, Candidate]], workers: Workers
+) -> list[Appraisal]:
     valuer = Valuer(study, workers)
-    return [valuer.appraise(with_candidate(study, fund, each)) for each in candidates]
+    return [valuer.appraise(_weighted(own.read(), fund, each)) for own, each in candidates]
 
 
 class Trials:
@@ -84,8 +89,9 @@ class Trials:
     def _appraisals(self, candidates: Sequence[Candidate]) -> list[Appraisal]:
         terms = self._position.terms
         study = redrawn(self._position.study, terms.valuation_scenarios, self._fresh)
+        pairs = [(Varied(study, Variant(each.name, each.strategy)), each) for each in candidates]
         tasks = [
-            partial(_appraise, study, terms.fund, candidates[start : start + _VALUED_PER_TASK])
+            partial(_appraise, study, terms.fund, pairs[start : start + _VALUED_PER_TASK])
             for start in range(0, len(candidates), _VALUED_PER_TASK)
         ]
         parts = side_by_side(study, self._workers, "Valuing", tasks, _VALUED_PER_TASK)
@@ -101,7 +107,7 @@ class Trials:
             for start in range(0, len(funds), step)
         ]
         groups = _SCHEME_GROUPS if position.is_scheme else self._base.book.groups
-        parts = self._workers.run(stage, tasks, spread_for(groups, 4 * work * len(funds)))
+        parts = self._workers.run(stage, tasks, spread_for(groups, 4 * work * len(funds)), keep=True)
         measured = [each for part in parts for each in part]
         valued = [None] * len(funds) if position.is_scheme else self._appraisals(candidates)
         return [

@@ -95,7 +95,7 @@ def simulate(simulations: list[Simulation], workers: Workers) -> list[Sums]:
     tasks = [each.tasks() for each in simulations]
     dates = sum(len(party.days) for each in simulations for party in each.parties)
     spread: Spread = "processes" if dates > _DATES_WORTH_PROCESSES else "threads"
-    parts = iter(list(workers.run("Exposures", [task for own in tasks for task in own], spread)))
+    parts = iter(list(workers.run("Exposures", [task for own in tasks for task in own], spread, keep=True)))
     return [_added(list(islice(parts, len(own)))) for own in tasks]
 
 

@@ -88,7 +88,7 @@ class InnerValuer:
             for start in range(0, len(outer), step)
         ]
         spread = spread_for(self._groups, 10 * len(outer) * count * self.scenarios.horizon)
-        found = np.concatenate(list(self._workers.run(stage, tasks, spread)), axis=1)
+        found = np.concatenate(list(self._workers.run(stage, tasks, spread, keep=True)), axis=1)
         if not np.isfinite(found).all():
             raise OverflowError(
                 "the projection overflowed: check the volatilities, the rates and the amounts"

@@ -9,7 +9,7 @@ from adosse.analyses.appraisal import Valuer, closing_keys, side_by_side
 from adosse.analyses.orsa.journey import YearEnd, appraisals_of, journeys
 from adosse.analyses.orsa.reverse_stress import reverse_stress
 from adosse.analyses.result import Result, heading
-from adosse.analyses.study import Study
+from adosse.analyses.study import Study, Varied
 from adosse.analyses.valuation.statements import income_statement, statutory_balance_sheet
 from adosse.errors import InputError, Problem
 from adosse.projection.workers import Workers
@@ -27,7 +27,7 @@ def orsa(study: Study, workers: Workers) -> Result:
         raise InputError(Problem("the study has no business plan", "Add [orsa.scenarios.NAME].", key="orsa"))
     warnings = study.warnings_under([*book.planned, *(each.strategy for each in book.reverse_stresses)])
     found = journeys(study, book.planned, workers, "Following the plans") if book.plans else []
-    tasks = [partial(reverse_stress, study, each) for each in book.reverse_stresses]
+    tasks = [partial(reverse_stress, Varied(study, each.strategy), each) for each in book.reverse_stresses]
     stresses = side_by_side(study, workers, "Reverse stress tests", tasks, 10)
     rows, income, sheets = [], [], []
     for plan in book.plans:

@@ -10,7 +10,7 @@ from adosse.accounts.lines import Lines
 from adosse.analyses.appraisal import Appraisal, Valuer, shared_draws, side_by_side
 from adosse.analyses.orsa.advance import advance
 from adosse.analyses.playbook import Plan, Variant
-from adosse.analyses.study import Study
+from adosse.analyses.study import Study, Varied
 from adosse.analyses.valuation.margin import margin
 from adosse.analyses.valuation.schemes import position
 from adosse.errors import InputError, Problem
@@ -66,15 +66,14 @@ Journey = dict[str, list[YearEnd]]  # by plan, from year 0
 
 
 def _follow(
-    study: Study,
-    variant: Variant,
+    varied: Varied,
     like: GeneratedScenarios | None,
     plans: Sequence[Plan],
     opening: bool,
     workers: Workers,
 ) -> Journey:
     """Year 0 is the same in every plan. It is under the name "", if `opening`."""
-    own = study.under(variant)
+    own = varied.read()
     if own.horizon <= max((len(plan.years) for plan in plans), default=0):
         raise InputError(
             Problem(
@@ -101,7 +100,7 @@ def journeys_of(
     """Each start is a copy of the study, and a variant of it."""
     plans, like = study.playbook.plans, shared_draws(study)
     tasks = [
-        partial(_follow, own, variant, like, [plan], plan is plans[0])
+        partial(_follow, Varied(own, variant), like, [plan], plan is plans[0])
         for own, variant in starts
         for plan in plans
     ]

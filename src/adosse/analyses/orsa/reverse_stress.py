@@ -8,7 +8,7 @@ import numpy as np
 
 from adosse.analyses.appraisal import Appraisal, Valuer, figure
 from adosse.analyses.playbook import ReverseStress
-from adosse.analyses.study import Study
+from adosse.analyses.study import Varied
 from adosse.projection.workers import Workers
 from adosse.simulation.estimates import jackknife_error
 
@@ -16,10 +16,10 @@ _STEPS = 12  # the ratio need not fall steadily, so the first crossing is looked
 _PRECISION = 1e-3  # of a step
 
 
-def reverse_stress(study: Study, stress: ReverseStress, workers: Workers) -> dict[str, Any]:
+def reverse_stress(varied: Varied, stress: ReverseStress, workers: Workers) -> dict[str, Any]:
     from scipy.optimize import brentq  # slow to load
 
-    own = study.under(stress.strategy)
+    own = varied.read()
     valuer, step = Valuer(own, workers), stress.largest / _STEPS
 
     @cache

@@ -52,10 +52,13 @@ def _row(own: Floats, base: Floats) -> dict[str, Any]:
 
 
 def compare_risk(study: Study, variants: Sequence[Variant], workers: Workers) -> RiskComparison:
-    like, quiet = shared_draws(in_the_real_world(study)), Workers(workers.limit)
+    like, quiet = shared_draws(in_the_real_world(study)), workers.silent
     found = list(
         workers.run(
-            "Comparing risk", [partial(_at_risk, study, each, like, quiet) for each in variants], "in turn"
+            "Comparing risk",
+            [partial(_at_risk, study, each, like, quiet) for each in variants],
+            "here",
+            keep=True,
         )
     )
     base = found[0].replicas

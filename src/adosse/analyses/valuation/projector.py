@@ -32,7 +32,7 @@ class Projector:
         self.done: dict[Hashable, Run] = {}
         self.refitted: dict[bytes, Refitted] = {}  # by the curve's signature
 
-    def _prepared(self, case: Case) -> tuple[ScenarioSet, Case]:
+    def prepared(self, case: Case) -> tuple[ScenarioSet, Case]:
         curve, assets = case.curve, case.fund.assets
         if self._refit is None or curve is None or signature(curve) == signature(self.scenarios.curve):
             return self.scenarios, case
@@ -45,7 +45,7 @@ class Projector:
 
     def run(self, cases: Mapping[Hashable, Case], stage: str) -> None:
         """Each key must say all that sets its case apart. The runs are then in `done`."""
-        prepared = {key: self._prepared(case) for key, case in cases.items() if key not in self.done}
+        prepared = {key: self.prepared(case) for key, case in cases.items() if key not in self.done}
         for scenarios in dict.fromkeys(own for own, _ in prepared.values()):
             new = {key: case for key, (own, case) in prepared.items() if own is scenarios}
             projections = project_all(list(new.values()), scenarios, self.workers, stage)

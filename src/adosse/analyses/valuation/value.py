@@ -1,6 +1,5 @@
 """A valuation from end to end."""
 
-from dataclasses import replace
 from functools import partial, reduce
 from operator import add
 
@@ -20,10 +19,11 @@ from adosse.analyses.valuation.projector import Projector, signature
 from adosse.analyses.valuation.regime_change import split_by_cause
 from adosse.analyses.valuation.schemes import scheme_tables
 from adosse.analyses.valuation.templates import templates
-from adosse.analyses.valuation.validation import check_valuable, verdicts
+from adosse.analyses.valuation.trace import check_traceable, trace
+from adosse.analyses.valuation.validation import ROUNDING, check_valuable, verdicts
 from adosse.market.curve import Curve
 from adosse.projection.runner import Case, Projection, project_all
-from adosse.projection.workers import Workers
+from adosse.projection.workers import Workers, single_threaded
 from adosse.simulation.certainty_equivalent import CertaintyEquivalent
 from adosse.solvency.interest import shocked_curve
 from adosse.solvency.regime import Regime
@@ -37,7 +37,7 @@ def project_forwards(
         curve, study.market.index_names, study.horizon, study.market.economy.breakeven
     )
     cases = [Case(managed.fund, managed.policy) for managed in funds]
-    return reduce(add, project_all(cases, forwards, replace(workers, progress=None)))
+    return reduce(add, project_all(cases, forwards, Workers(workers.limit)))
 
 
 def _refitted(figures: Figures, projector: Projector) -> dict[str, dict[str, float]] | None:
@@ -55,7 +55,9 @@ def _refitted(figures: Figures, projector: Projector) -> dict[str, dict[str, flo
     }
 
 
-def value(study: Study, workers: Workers, scr: bool = True, also: Regime | None = None) -> Result:
+def value(
+    study: Study, workers: Workers, scr: bool = True, also: Regime | None = None, traced: int | None = None
+) -> Result:
     check_valuable(study)
     for regime in (study.regime, also or study.regime):
         if regime.extrapolation.method == "revised" or regime.interest.shocks == "market_rates":
@@ -69,6 +71,8 @@ def value(study: Study, workers: Workers, scr: bool = True, also: Regime | None 
         partial(scenario_set.refitted, study, scenarios) if study.market.calibration.refit_on_shocks else None
     )
     projector = Projector(scenario_set.for_valuation(study, scenarios), workers, refit)
+    if traced is not None:
+        check_traceable(traced, projector.scenarios)
 
     def under(regime: Regime) -> tuple[Figures, Projection, Balance]:
         figures = estimate(study, regime, projector, scr)
@@ -94,6 +98,13 @@ def value(study: Study, workers: Workers, scr: bool = True, also: Regime | None 
     checks = summary.checks(
         figures, certain, [deterministic, *(run.projection for run in projector.done.values())]
     )
+    tests = verdicts(checks, martingales, len(projector.scenarios.batch_sizes))
+    if traced is not None:
+        found |= single_threaded(partial(trace, traced, figures, projector))
+        gap = found["trace_years"]["present_value"].sum() - found["scenarios"]["best_estimate"][traced - 1]
+        tests.append(
+            {"name": "trace_matches", "passed": bool(abs(gap) < ROUNDING * figures.runs.entity.assets)}
+        )
     content = {
         **heading(study, "value"),
         "scenarios": scenario_set.describe(study, scenarios) | {"refitted": _refitted(figures, projector)},
@@ -104,7 +115,8 @@ def value(study: Study, workers: Workers, scr: bool = True, also: Regime | None 
         "durations": summary.durations(figures),
         "engine": {"projections": len(projector.done), **merging(study, figures, workers)},
         "checks": checks,
-        "tests": verdicts(checks, martingales, len(projector.scenarios.batch_sizes)),
+        "trace": traced,
+        "tests": tests,
         "warnings": list(dict.fromkeys(warnings)),
     }
     return Result(content, found, study)

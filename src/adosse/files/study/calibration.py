@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from adosse.analyses.study import Reading
+from adosse.analyses.provenance import Reading
 from adosse.calibration.inputs import CalibrationInputs, Surface
 from adosse.calibration.rates import Choices
 from adosse.errors import InputError, Problems, suggest

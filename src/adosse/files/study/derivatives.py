@@ -7,7 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from adosse.analyses.study import Market, Reading
+from adosse.analyses.provenance import Reading
+from adosse.analyses.study import Market
 from adosse.arrays import Ints
 from adosse.derivatives.book import BOOK_WEIGHTED, CvaTerms, DerivativesBook, NettingSet
 from adosse.errors import InputError, Problem, Problems, suggest

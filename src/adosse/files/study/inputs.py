@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
-from adosse.analyses.study import Reading
+from adosse.analyses.provenance import Reading
 from adosse.errors import InputError, Problems, suggest
 from adosse.files.curves import CurveFile, read_curves
 from adosse.files.layouts.assets import BONDS, COUNTERPARTIES, HOLDINGS

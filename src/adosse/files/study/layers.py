@@ -3,18 +3,20 @@
 import copy
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from adosse.analyses.playbook import Variant
-from adosse.analyses.study import Reading
+from adosse.analyses.provenance import Reading
 from adosse.errors import InputError, Problem, suggest
 from adosse.files.fields import listed
 from adosse.files.schema.scenarios import RATE_PARAMETERS
-from adosse.files.text import Content, parse_toml
+from adosse.files.text import LARGEST_TOML, Content, parse_toml
 
 OVERRIDE = "--set"
+_DEEPEST = 32  # of studies, of strategies and of keys, each within another
 _NO_VARIANTS = ("strategies", "compare", "orsa", "optimise", "allocate", "extends")
 # Patterns of keys, where * is any one name. Those of a fund stand at the top, or under funds.NAME.
 _MORTALITY = r"liabilities\.(mortality|annuity_mortality|reserving_mortality|mortality_tables\.*)"
@@ -74,11 +76,14 @@ class Layers:
             self._override(key, value)
 
     def _add_file(self, file: Path, children: tuple[Path, ...]) -> None:
-        content = Content.read(file)
+        content = Content.read(file, LARGEST_TOML)
         if file.resolve() in children:
             raise InputError(
                 Problem("this study extends itself", "Break the circle.", str(file), key="extends")
             )
+        if len(children) > _DEEPEST:
+            message = f"studies extend each other more than {_DEEPEST} deep"
+            raise InputError(Problem(message, "Merge some.", str(children[0]), key="extends"))
         keys = parse_toml(content)
         parent = keys.pop("extends", None)
         if parent is not None:
@@ -92,6 +97,10 @@ class Layers:
             self._merge(self.keys, name, value, name, str(file))
 
     def _merge(self, section: dict[str, Any], name: str, value: Any, key: str, origin: str) -> None:
+        if key.count(".") > _DEEPEST:
+            raise InputError(
+                Problem(f"keys are nested more than {_DEEPEST} deep", "Check them.", origin, key=key)
+            )
         if isinstance(value, Mapping) and "file" not in value and _is(_TABLES, key) and not _is(_WHOLE, key):
             self._expand(section, name)
         if key == "scenarios.rates.model":
@@ -148,7 +157,12 @@ class Layers:
         key, known = f"strategies.{name}", self.keys.get("strategies", {})
         keys = copy.deepcopy(known[name])
         for other in listed(keys.pop("combines", [])):
-            if not isinstance(other, str) or other not in known or other in (*within, name):
+            if (
+                not isinstance(other, str)
+                or other not in known
+                or other in (*within, name)
+                or len(within) > _DEEPEST
+            ):
                 raise InputError(
                     self.problem(
                         f"{key}.combines",
@@ -173,6 +187,28 @@ class Layers:
             self._apply_strategy(variant.strategy, ())
         for key, value in variant.keys.items():
             self._set(key, value, self.origin(variant.origin))
+
+    def take(self, other: "Layers", folder: Path, keys: Sequence[str], settings: Mapping[str, Any]) -> None:
+        """Make these keys those of another study, which was loaded in `folder`. `settings` fill any gap."""
+        theirs = {
+            name: other.of_fund(name) if other.get(f"funds.{name}") else other
+            for name in self.get("funds") or ()
+        }
+        sources = {"": other} | {f"funds.{name}.": each for name, each in theirs.items()}
+        for (prefix, source), key in product(sources.items(), keys):
+            section, _, name = (prefix + key).rpartition(".")
+            ((self.get(section) or {}) if section else self.keys).pop(name, None)
+            value = source.get(key)
+            if value is not None and (not prefix or source.spelling(key) != key):
+                self._override(prefix + key, value)
+                inner = [each for each in source._origins if each.startswith(f"{key}.")]
+                for each in (key, *inner):
+                    origin = source.origin(each)
+                    self._origins[prefix + each] = str(
+                        folder / (other.file if origin == OVERRIDE else origin)
+                    )
+        for key in (key for key in settings if self.get(key) is None):
+            self._override(key, settings[key])
 
     def _inherit(self, section: dict[str, Any], name: str, key: str) -> None:
         """Give a fund its own copy of a shared value that is replaced whole, so that a part can be set."""

@@ -1,17 +1,17 @@
 """Loading a study: all of its problems are listed at once, before any computing."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import chdir, nullcontext
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from adosse.analyses.playbook import Variant
-from adosse.analyses.study import Provenance, Study
+from adosse.analyses.provenance import Provenance
+from adosse.analyses.study import Study
 from adosse.errors import InputError, Problems
 from adosse.files.curves import read_curves
 from adosse.files.schema.curve import CurveSettings
@@ -117,12 +117,24 @@ def load_study(path: Path, overrides: Mapping[str, Any]) -> Study:
     return _build(Layers(study_file(path), overrides), Path.cwd())
 
 
-def _build_variant(base: Layers, folder: Path, variant: Variant) -> Study:
+@dataclass(frozen=True, eq=False)
+class _Source:
     """Relative paths still start from the folder in which the study was loaded."""
-    layers = copy.deepcopy(base)
-    layers.apply(variant)
-    with chdir(folder) if Path.cwd() != folder else nullcontext():
-        return _build(layers, folder)
+
+    layers: Layers
+    folder: Path
+
+    def _read(self, change: Callable[[Layers], None]) -> Study:
+        layers = copy.deepcopy(self.layers)
+        change(layers)
+        with chdir(self.folder) if Path.cwd() != self.folder else nullcontext():
+            return _build(layers, self.folder)
+
+    def varied(self, variant: Variant) -> Study:
+        return self._read(lambda layers: layers.apply(variant))
+
+    def blended(self, other: "_Source", keys: Sequence[str], settings: Mapping[str, Any]) -> Study:
+        return self._read(lambda layers: layers.take(other.layers, other.folder, keys, settings))
 
 
 def _build(layers: Layers, folder: Path) -> Study:
@@ -190,9 +202,9 @@ def _build(layers: Layers, folder: Path) -> Study:
         funds=tuple(funds),
         regime=regime,
         terms=replace(terms, frps=has_scheme if given.frps is None else given.frps, tme=given.tme),
-        provenance=Provenance(layers.file, resolved, readings),
+        provenance=Provenance.of(layers.file, resolved, readings),
         playbook=replace(playbook, allocation=allocation),
         derivatives=book,
-        vary=partial(_build_variant, layers, folder),
+        source=_Source(layers, folder),
     )
     return study.moved(stress)

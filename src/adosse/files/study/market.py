@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from adosse.analyses.study import Market, Reading, Repair
+from adosse.analyses.provenance import Reading
+from adosse.analyses.study import Market, Repair
 from adosse.arrays import Floats
 from adosse.errors import InputError, Problems, suggest
 from adosse.files.scenario_files import read_scenarios

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from adosse.analyses.orsa.advance import years_after
 from adosse.analyses.playbook import Plan, PlanYear
-from adosse.analyses.study import Reading
+from adosse.analyses.provenance import Reading
 from adosse.errors import InputError, suggest
 from adosse.files.regime import name_in_force
 from adosse.files.schema import playbook as schema

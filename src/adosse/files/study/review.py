@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from adosse.analyses.study import Reading
+from adosse.analyses.provenance import Reading
 from adosse.files.curves import CurveFile
 from adosse.files.schema.study import FundFile, StudyFile
 from adosse.files.study.inputs import Inputs

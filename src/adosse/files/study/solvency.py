@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from adosse.analyses.study import Reading
+from adosse.analyses.provenance import Reading
 from adosse.errors import InputError, Problems
 from adosse.files.regime import load_regime, name_in_force
 from adosse.files.schema.solvency import VolatilityAdjustment

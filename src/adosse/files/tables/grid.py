@@ -5,15 +5,17 @@ import io
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count, islice, zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
-from python_calamine import CalamineError, CalamineWorkbook
+from python_calamine import CalamineWorkbook
 
 from adosse.arrays import Ints
 from adosse.errors import InputError, Problem, suggest
+from adosse.files.tables.sizes import check_parquet, check_shape, check_zip
 from adosse.files.text import Content, fold
 
 HEADER_SEARCH_ROWS = 50
@@ -50,12 +52,13 @@ class Grid:
     delimiter: str | None = None
 
 
-def _columns(rows: Iterable[Row], typed: bool) -> list[Cells]:
+def _columns(rows: Iterable[Row], typed: bool, name: str) -> list[Cells]:
     """Cells that are not all text are `typed`: True equals 1, and must not be taken for it."""
     numbers: list[dict[Any, int]] = []
     pieces: list[list[Ints]] = []
     source, done = iter(rows), 0
     while chunk := list(islice(source, _ROWS_AT_ONCE)):
+        check_shape(done + len(chunk), max(len(numbers), *map(len, chunk)), name)
         columns = list(zip_longest(*chunk, fillvalue=""))
         for _ in range(len(columns) - len(numbers)):
             numbers.append(defaultdict(count(1).__next__, {(str, "") if typed else "": 0}))
@@ -78,15 +81,21 @@ def is_workbook(content: Content) -> bool:
 class Workbook:
     def __init__(self, content: Content) -> None:
         self._name = content.name
-        try:
+        if content.data.startswith(b"PK"):
+            check_zip(content)
+        with self._reading():
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(content.data))
-        except CalamineError as error:
-            raise self._unreadable(error) from None
         self.sheet_names = self._book.sheet_names
 
-    def _unreadable(self, error: Exception) -> InputError:
-        remedy = "Open it in a spreadsheet and save it again as .xlsx, without a password."
-        return InputError(Problem(f"cannot be read as a workbook ({error})", remedy, file=self._name))
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except (KeyboardInterrupt, SystemExit, MemoryError):
+            raise
+        except BaseException as error:  # a panic in the reader's Rust code is no Exception
+            remedy = "Open it in a spreadsheet and save it again as .xlsx, without a password."
+            raise InputError(Problem(f"cannot be read as a workbook ({error})", remedy, self._name)) from None
 
     def grid(self, sheet: str) -> Grid:
         """Its `rows` are all those of the sheet."""
@@ -97,12 +106,14 @@ class Workbook:
                 Problem("no such sheet", suggest(sheet, self.sheet_names), self._name, value=sheet)
             )
         (name,) = matches
-        try:
+        with self._reading():
             rows = self._book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        except CalamineError as error:
-            raise self._unreadable(error) from None
         return Grid(
-            f"{self._name} [{name}]", f'workbook, sheet "{name}"', rows, lambda: _columns(rows, True), name
+            f"{self._name} [{name}]",
+            f'workbook, sheet "{name}"',
+            rows,
+            lambda: _columns(rows, True, self._name),
+            name,
         )
 
 
@@ -111,6 +122,7 @@ def _parquet_grid(content: Content) -> Grid:
     import pyarrow.parquet as pq
 
     try:
+        check_parquet(content)
         table = pq.ParquetFile(pa.BufferReader(content.data)).read()
     except (pa.ArrowException, OSError) as error:
         raise InputError(
@@ -146,9 +158,13 @@ def _text_grid(content: Content, score: Callable[[Row], int]) -> Grid:
 
     # The delimiter is the one under which some early row looks most like the header.
     tops = {delimiter: list(islice(split(delimiter), HEADER_SEARCH_ROWS)) for delimiter in _DELIMITERS}
+    for rows in tops.values():
+        check_shape(0, max(map(len, rows), default=0), content.name)
     best = max(tops, key=lambda delimiter: max(map(score, tops[delimiter]), default=0))
     form = f"text, {encoding}, {_DELIMITERS[best]}"
-    return Grid(content.name, form, tops[best], lambda: _columns(split(best), False), delimiter=best)
+    return Grid(
+        content.name, form, tops[best], lambda: _columns(split(best), False, content.name), delimiter=best
+    )
 
 
 def open_grids(content: Content, sheet: str | None, score: Callable[[Row], int]) -> list[Grid]:

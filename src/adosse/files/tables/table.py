@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from adosse.analyses.study import Reading
+from adosse.analyses.provenance import Reading
 from adosse.arrays import Dates, Flags, Floats, Ints, Texts, distinct
 from adosse.errors import Problem
 from adosse.files.tables.faults import SHOWN_PER_FAULT, more_like_this

@@ -1,0 +1,122 @@
+"""One scenario of a valuation, year by year and step by step, to be checked in a spreadsheet."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from adosse.accounts.ledger import SIGNS, Payout, Value
+from adosse.accounts.lines import AT_OPENING, NAMES
+from adosse.analyses.valuation.figures import Figures
+from adosse.analyses.valuation.projector import Projector
+from adosse.errors import InputError, Problem
+from adosse.projection.runner import Case
+from adosse.projection.year_loop import MergedFund, Projecting
+from adosse.simulation.block import Block, ScenarioSet, Year
+
+_GROUP_TERMS = {
+    "guaranteed_rate": "floor",
+    "penalty_rate": "penalty",
+    "partial_surrender_rate": "partial",
+    "death_rate": "deaths",
+    "maturity_rate": "maturities",
+}
+Rows = Iterator[tuple[str, pd.DataFrame]]
+
+
+def check_traceable(number: int, scenarios: ScenarioSet) -> None:
+    if not 1 <= number <= (count := int(scenarios.batch_sizes.sum())):
+        raise InputError(
+            Problem(
+                "there is no such scenario", f"Name one from 1 to {count}.", key="trace", value=str(number)
+            )
+        )
+
+
+def _alone(scenarios: ScenarioSet, number: int, fund: MergedFund) -> Block:
+    ends = np.cumsum(scenarios.batch_sizes)
+    batch = int(np.searchsorted(ends, number))
+    size, terms = int(scenarios.batch_sizes[batch]), fund.terms(scenarios.horizon)
+    (block,), place = (
+        scenarios.blocks(range(batch, batch + 1), size, terms),
+        number - 1 - int(ends[batch]) + size,
+    )
+    arrays = [each.name for each in fields(Year) if each.name != "number"]
+    years = (
+        replace(year, **{name: getattr(year, name)[..., [place]].copy() for name in arrays})
+        for year in block.years
+    )
+    return Block(block.curve, block.index_names, tuple(years)).on_curve(fund.curve)
+
+
+def _groups(state: Projecting, year: Year, opening: Any) -> pd.DataFrame:
+    """Those of savings in euros."""
+    groups, savings = state.policyholders.book.euros, state.policyholders.euros
+    return pd.DataFrame(
+        {"year": year.number, "group": np.arange(1, len(groups) + 1), "opening_reserve": opening}
+        | {"rate_served": savings.served[:, 0].copy(), "lapse_rate": savings.lapses[:, 0].copy()}
+        | {name: getattr(groups, term)[year.number - 1] for name, term in _GROUP_TERMS.items()}
+        | {"closing_reserve": savings.reserve[:, 0].copy()}
+    )
+
+
+def _follow(fund: MergedFund, block: Block) -> Rows:
+    state, savers = Projecting(fund, block), len(fund.book.euros)
+    ledger, signs = state.ledger, SIGNS[Value.BEST_ESTIMATE]
+    steps, lines, years = [(0, "opening")], [ledger.rows[:, 0].copy()], list[dict[str, float]]()
+    for year in block.years:
+        for step in state.steps(year):
+            steps.append((year.number, step))
+            lines.append(ledger.rows[:, 0].copy())
+            if step == "premiums":
+                opening = state.policyholders.reserve[:savers, 0].copy()
+        flows = signs * ledger.rows[:, 0]
+        if savers:
+            yield "trace_groups", _groups(state, year, opening)
+        yield (
+            "trace_prices",
+            pd.DataFrame(
+                {
+                    "year": year.number,
+                    "term": np.arange(1, len(year.prices) + 1),
+                    "zero_coupon_price": year.prices[:, 0],
+                }
+            ),
+        )
+        market = ("short_rate", "long_rate", "price_level", "opening_deflator", "deflator")
+        years.append(
+            {"year": year.number}
+            | {
+                f"return_{name}": each - 1
+                for name, each in zip(block.index_names, year.growth[:, 0], strict=True)
+            }
+            | {name: getattr(year, name)[0] for name in market}
+            | {
+                "paid_at_start": flows[:AT_OPENING].sum(),
+                "paid_at_end": flows[AT_OPENING:].sum(),
+                "paid_at_horizon": 0.0,
+            }
+        )
+        ledger.record(year)
+    state.pay_at_horizon()
+    years[-1]["paid_at_horizon"] = ledger.payouts[[Payout.RESERVES, Payout.SURPLUS, Payout.UNITS], 0].sum()
+    table = pd.DataFrame(years)
+    late = table["deflator"] * (table["paid_at_end"] + table["paid_at_horizon"])
+    yield "trace_years", table.assign(present_value=table["opening_deflator"] * table["paid_at_start"] + late)
+    yield "trace", pd.DataFrame(steps, columns=["year", "step"]).join(pd.DataFrame(lines, columns=NAMES))
+
+
+def trace(number: int, figures: Figures, projector: Projector) -> dict[str, pd.DataFrame]:
+    frames, curve = defaultdict[str, list[pd.DataFrame]](list), figures.basis.curves.valuation
+    for managed in figures.basis.funds:
+        scenarios, case = projector.prepared(Case(managed.fund, managed.policy, curve))
+        fund = MergedFund.alone(case.fund, case.policy, curve, scenarios)
+        for name, frame in _follow(fund, _alone(scenarios, number, fund)):
+            frame.insert(0, "fund", managed.name)
+            frames[name].append(frame)
+    tables = {name: pd.concat(frames[name], ignore_index=True) for name in sorted(frames)}
+    unused = [name for name in NAMES if not tables["trace"][name].any()]
+    return tables | {"trace": tables["trace"].drop(columns=unused)}

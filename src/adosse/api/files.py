@@ -1,0 +1,133 @@
+"""Studies, curves and runs, to and from their files."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from adosse.errors import InputError, Problem
+
+if TYPE_CHECKING:
+    from collections.abc import Mapping
+    from datetime import date
+    from os import PathLike
+
+    from adosse.analyses.study import Study
+    from adosse.api.result import Result
+    from adosse.market.curve import Curve
+
+Language = Literal["en", "fr"]
+
+
+def init(example: str, folder: str | PathLike[str]) -> Path:
+    """Copy an example, such as "euro-fund", into `folder`, and return the path of its study file."""
+    from adosse.files.examples import copy_example
+
+    return copy_example(example, Path(folder))
+
+
+def load(study: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Study:
+    """Read and check a study file, or the `study.toml` of a folder.
+
+    `overrides` maps dotted keys to values, as in `{"scenarios.count": 8192}`. An `InputError` lists every
+    problem that was found.
+    """
+    from adosse.files.study.load import load_study
+
+    return load_study(Path(study), overrides or {})
+
+
+def export_scenarios(
+    result: Result, file: str | PathLike[str], layout: Literal["long", "wide"] = "long"
+) -> None:
+    """Write what `scenarios` gave to a new CSV or Parquet file.
+
+    It has a row for each scenario and year or, if wide, for each scenario and variable.
+    """
+    from adosse.files.scenario_files import write_scenarios
+
+    if result.summary["command"] != "scenarios":
+        raise TypeError("export_scenarios() takes the result of adosse.scenarios()")
+    if layout not in ("long", "wide"):
+        raise InputError(Problem("unknown layout", "Use long or wide.", value=str(layout)))
+    write_scenarios(result.tables["scenarios"], Path(file), layout)
+
+
+def export_tables(result: Result, folder: str | PathLike[str], *, lang: Language = "en") -> list[Path]:
+    """Write each table to a new CSV file. In French they have semicolons and decimal commas."""
+    from adosse.files.csv_export import write_tables
+    from adosse.reports.language import translator
+
+    return write_tables(result.tables, Path(folder), french=translator(lang).code == "fr")
+
+
+def save(result: Result, folder: str | PathLike[str] | None = None, *, lang: Language = "en") -> Path:
+    """Write a result's run folder, by default a new one in `runs` beside the study, and return its path."""
+    from functools import partial
+
+    from adosse.files.run_folder import default_folder, write_run
+    from adosse.reports.html import write_report
+    from adosse.reports.language import translator
+    from adosse.reports.workbook import write_workbook
+
+    report = partial(write_report, translate=translator(lang))
+    target = (
+        default_folder(result.provenance.file, result.summary["command"]) if folder is None else Path(folder)
+    )
+    write_run(result, target, {"results.xlsx": write_workbook, "report.html": report})
+    return target
+
+
+def open_run(folder: str | PathLike[str]) -> Result:
+    """The result that was saved in a run's folder."""
+    from adosse.api.result import Result
+    from adosse.files.saved_run import read_run
+
+    summary, tables, provenance = read_run(Path(folder))
+    return Result(summary, tables, None, provenance)
+
+
+def report(run: str | PathLike[str], *, lang: Language = "en") -> Path:
+    """Write a saved run's report again, and return its path. It says which inputs have since changed."""
+    from functools import partial
+
+    from adosse.files.run_folder import replace_file
+    from adosse.reports.html import write_report
+    from adosse.reports.language import translator
+
+    write = partial(write_report, open_run(run), translate=translator(lang))
+    return replace_file(Path(run) / "report.html", write)
+
+
+def curve(
+    file: str | PathLike[str],
+    *,
+    shock: Literal["up", "down"] | None = None,
+    regime: str | None = None,
+    **settings: Any,
+) -> Curve:
+    """The risk-free curve of EIOPA's workbook or zip, of a table of quotes, or of a study.
+
+    `settings` are the keys of a study's `[curve]`, such as `country`, `ufr` and `volatility_adjustment`.
+    `regime` sets the extrapolation and any `shock`: by default it is the study's, or the one in force.
+    """
+    import logging
+
+    from adosse.files.study.curve import load_curves
+    from adosse.solvency.interest import shocked_curve
+
+    if shock not in (None, "up", "down"):
+        raise InputError(Problem("unknown shock", "Use up or down.", value=str(shock)))
+    curves, chosen, warnings = load_curves(Path(file), settings, None if regime is None else str(regime))
+    for warning in warnings:
+        logging.getLogger("adosse").warning(warning)
+    return curves.valuation if shock is None else shocked_curve(curves, chosen, shock)
+
+
+def import_simbel(
+    folder: str | PathLike[str], target: str | PathLike[str], *, valuation_date: date | str | None = None
+) -> list[str]:
+    """Write a study in `target` from a SimBEL input folder, and list what was not carried over as it was."""
+    from adosse.files.simbel.convert import convert
+
+    return convert(Path(folder), Path(target), valuation_date)
