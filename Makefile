@@ -4,13 +4,13 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench examples
 
 demo: $(VENV)/.product
 	$(BIN)/adosse value src/adosse/examples/euro-fund --out runs/demo
 
 test: $(VENV)/.tools
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .
@@ -18,8 +18,12 @@ lint: $(VENV)/.tools
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(VENV)/.product
+bench: $(VENV)/.tools
+	$(INSTALL) lifelib modelx openpyxl
 	$(BIN)/python -m benchmarks
+
+examples: $(VENV)/.tools
+	$(BIN)/python -m tools.installed
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -1,38 +1,45 @@
-"""Every command that applies to each example, with keys that make it quick."""
+"""The commands that apply to each example, with keys that make them quick."""
 
-_FEW = {"scenarios.count": 64}
-_SHORT = _FEW | {"horizon": 12}
-_NESTED = {"nested.outer": 400, "nested.inner": 16, "nested.fitting_points": 400, "nested.checks": 4}
+import json
+
+_SHORT = {"scenarios.count": 64, "horizon": 10}
+_NESTED = _SHORT | {"nested": {"outer": 400, "inner": 16, "fitting_points": 400, "checks": 4}}
 _RISK = {"risk.count": 256, "risk.years": 8}
-_ALLOCATE = {
-    "allocate.count": 64,
-    "allocate.search": 6,
-    "allocate.valuation_scenarios": 16,
-    "allocate.finalists": 1,
-}
-_PLANS = {"orsa.years": 5, "orsa.strategies": []}
+_ALLOCATE = _SHORT | {"allocate": {"count": 64, "search": 4, "valuation_scenarios": 16, "finalists": 1}}
+_PLAN = {"orsa": {"years": 1, "strategies": [], "scenarios": {"flat": {"shift": 0.005}}}}
+_GRID = {"compare.grids.costs.axes": {"expenses.per_policy": [20, 40], "policy.target_spread": [0, 0.01]}}
+_SEARCH = {"optimise": {"evaluations": 4, "finalists": 1, "scenarios": 16}}
 
-RUNS = {
-    "euro-fund": {
-        "value": _FEW,
-        "calibrate": {"calibration.starts": 2, "calibration.variants.diagonal.sample": "diagonal"},
-        "scenarios": _SHORT,
-        "compare": _SHORT,
-        "orsa": _SHORT | _PLANS,
-        "optimise": _SHORT
-        | _PLANS
-        | {"optimise.evaluations": 4, "optimise.finalists": 1, "optimise.scenarios": 16},
-        "risk": _SHORT | _RISK,
-        "nested": _SHORT | _NESTED,
-        "allocate": _SHORT | _ALLOCATE | {"allocate.bounds": {"equity": [0, 0.2], "bonds": [0.7, 1]}},
-    },
-    "insurer": {"value": _SHORT, "scenarios": _SHORT, "risk": _SHORT | _RISK},
-    "jump-risk": {"value": _SHORT, "compare": _SHORT, "scenarios": _SHORT | {"scenarios.reduce_to": 21}},
-    "lapse-risk": {"risk": _RISK, "compare": _RISK, "scenarios": _SHORT},
-    "points-pension": {"value": _FEW, "compare": _SHORT, "orsa": _SHORT, "allocate": _SHORT | _ALLOCATE},
-    "swap-book": {
-        "cva": _FEW | {"calibration.starts": 2, "cva.trade_dates": False, "cva.step_months": 12},
-        "calibrate": {"calibration.starts": 2},
-        "scenarios": _SHORT,
-    },
+# Between them, these draw every kind of chart. `make examples` runs all the others.
+QUICK = {
+    "euro-fund calibrate": {"calibration.starts": 2, "calibration.variants.diagonal.sample": "diagonal"},
+    "euro-fund scenarios": _SHORT,
+    "euro-fund orsa": _SHORT | {"orsa.strategies": []},
+    "euro-fund nested": _NESTED,
+    "euro-fund allocate": _ALLOCATE
+    | {"allocate.finalists": 0, "allocate.bounds": {"equity": [0, 0.2], "bonds": [0.7, 1]}},
+    "insurer value --also-regime 2027 --trace 3": _SHORT,
+    "jump-risk compare": _SHORT | _GRID,
+    "jump-risk scenarios --reduce 21": _SHORT,
+    "lapse-risk risk": _RISK,
+    "lapse-risk compare": _RISK,
+    "lapse-risk optimise": _SHORT
+    | _PLAN
+    | _SEARCH
+    | {"optimise.parameters": {"policy.target_spread": {"min": 0, "max": 0.01}}},
+    "points-pension value --trace 1": _SHORT,
+    "points-pension allocate": _ALLOCATE | {"allocate.strategies": [], "horizon": 6},
+    "swap-book cva": _SHORT | {"calibration.starts": 2, "cva.trade_dates": False, "cva.step_months": 12},
+    "euro-fund explain": _SHORT,
 }
+
+
+def as_options(keys):
+    """The same keys for the command line."""
+    return [part for key, value in keys.items() for part in ("--set", f"{key}={_toml(value)}")]
+
+
+def _toml(value):
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{json.dumps(name)} = {_toml(each)}" for name, each in value.items()) + "}"
+    return json.dumps(value)

@@ -288,3 +288,10 @@ def test_savings_are_allocated_on_rate_served_profit_and_the_ratio(example):
     own = adosse.load(example, keys | {"policy.allocation": safe["weights"]})
     assert safe["ratio"] == pytest.approx(adosse.value(own).summary["scr"]["ratio"])
     assert safe["rate_served"] < current["rate_served"]
+
+
+def test_an_optimisers_answer_outside_the_bounds_is_not_on_the_front(tmp_path):
+    keys = {"allocate.optimisers.it": {"method": "cash_flow_matching"}, "allocate.search": 0}
+    found = allocated(tmp_path, keys | {"allocate.bounds.bonds": [0.99, 1]}).summary["candidates"][-1]
+    assert found["weights"]["bonds"] < 0.99
+    assert (found["within_bounds"], found["efficient"]) == (False, False)

@@ -250,3 +250,14 @@ def test_with_no_premium_own_funds_are_a_martingale_over_the_first_year():
     }
     losses = adosse.nested(adosse.load(EXAMPLE, keys), workers=1).tables["scenarios"]["loss"]
     assert abs(losses.mean()) < 0.03 * losses.std()
+
+
+def test_a_nested_loss_is_not_split_between_drivers_that_move_as_one(tmp_path):
+    keys = {f"scenarios.indices.{name}.volatility": 0.2 for name in ("equity", "property")}
+    keys |= {
+        "scenarios.indices.equity.correlations.property": 1,
+        "nested": {"outer": 200, "inner": 8, "fitting_points": 400},
+    }
+    summary = adosse.nested(small_study(tmp_path, keys, holdings=SHARES)).summary
+    assert set(summary["drivers"]["losses"].values()) == {None}
+    assert any("too closely together" in warning for warning in summary["warnings"])

@@ -274,3 +274,35 @@ def test_a_trade_that_has_ended_is_named_and_left_out(tmp_path):
     result = cva_of(tmp_path, [{"start": date(2015, 1, 5), "end": date(2025, 1, 5)}, {}])
     assert result.tables["trades"]["id"].tolist() == ["T1"]
     assert "1 trade(s) have ended, and are left out: T0" in result.summary["warnings"][0]
+
+
+def test_a_model_with_a_curve_of_its_own_is_refused(tmp_path):
+    rates = {"model": "vasicek", "a": 0.1, "sigma": 0.01, "short_rate": 0.04, "long_rate": 0.05}
+    with pytest.raises(adosse.InputError, match="that fits the curve"):
+        book_study(tmp_path, [{}], {"scenarios.rates": rates})
+
+
+def test_an_expiry_that_rolls_into_the_past_has_expired(tmp_path):
+    row = {"type": "swaption", "position": "bought", "settlement": "physical", "expiry": date(2026, 5, 31)}
+    with pytest.raises(adosse.InputError, match="this swaption has expired"):
+        book_study(tmp_path, [row | {"start": date(2026, 6, 2)}], {"valuation_date": "2026-05-30"})
+
+
+def test_an_agreement_that_no_trade_names_is_pointed_out(tmp_path):
+    result = cva_of(tmp_path, [{}, {"netting_set": "T0"}], netting_sets=[{"name": "N"}, {"name": "T0"}])
+    assert result.summary["warnings"][0].endswith("no trade is in the netting set(s) N")
+    assert result.tables["netting_sets"]["name"].tolist() == ["T0", "T0 (alone)"]
+
+
+def test_a_short_trade_keeps_its_end_on_a_coarse_grid(tmp_path):
+    short = {
+        "type": "swaption",
+        "settlement": "cash",
+        **OPTION,
+        "start": date(2026, 2, 2),
+        "side": "receiver",
+    }
+    trade = cva_of(tmp_path, [short, {"notional": 1}], {"cva.trade_dates": False}).tables["trades"].loc[0]
+    assert trade["cva"] == pytest.approx(
+        0.6 * (1 - np.exp(-0.02 * 33 / 365.25)) * trade["value"], abs=4 * trade["cva_error"]
+    )

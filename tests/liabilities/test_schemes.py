@@ -322,3 +322,49 @@ def test_a_scheme_is_one_fund_of_an_entity(tmp_path):
     assert both["frps"]["required"] == pytest.approx(alone["frps"]["required"] + 0.04 * 900)
     rows = adosse.orsa(study).summary["rows"]
     assert rows[0]["own_funds"] == pytest.approx(both["balance_sheet"]["own_funds"])
+
+
+def test_a_table_of_retirement_factors_has_1_at_the_reference_age(tmp_path):
+    early = ACTIVE | {"retirement_age": 61}
+    whole, cut = (
+        pmt(tmp_path, early, retirement_factors={61: factor}, death_capital=0) for factor in (1, 0.9)
+    )
+    assert cut == pytest.approx(0.9 * whole)
+    late = scheme_study(tmp_path, [ACTIVE | {"retirement_age": 64}], retirement_factors={61: 0.9})
+    assert any("retire outside the ages" in warning for warning in late.warnings)
+
+
+def test_todays_coverage_counts_toward_a_cut_when_no_past_one_is_given(tmp_path):
+    keys = {
+        "special_provision": 0.9 * 100 * annuity(62, V),
+        "rule": "thresholds",
+        "cuts": [{"below": 0.95, "years": 2}],
+    }
+    value = valued(tmp_path, [RETIRED], **keys).tables["scheme"]["service_value"][1]
+    assert (
+        value
+        == valued(tmp_path, [RETIRED], **keys, past_coverage=[0.9]).tables["scheme"]["service_value"][1]
+        < 2
+    )
+    assert any(
+        "today's coverage is 90.0%" in each
+        for each in scheme_study(tmp_path, [RETIRED], **keys, past_coverage=[1.3]).warnings
+    )
+
+
+def test_discretionary_benefits_are_never_negative_after_deep_cuts(tmp_path):
+    flows = [{"year": year, "pensions": 75} for year in range(1, 21)]
+    keys = {
+        "scheme": {"service_value": 1, "special_provision": 400},
+        "horizon": 9,
+        "solvency.leave_out": ["longevity"],
+    }
+    summary = adosse.value(small_study(tmp_path, keys, cash_flows=flows), scr=False).summary
+    assert summary["balance_sheet"]["discretionary_benefits"] == pytest.approx(75 / 3 * 0.999, rel=0.05)
+    assert sum("the FRPS test" in warning for warning in summary["warnings"]) == 2
+
+
+def test_longer_lives_cannot_raise_a_pension_of_nothing(tmp_path):
+    flows = [{"year": year, "pensions": paid, "longevity_pensions": 60} for year, paid in ((1, 60), (2, 0))]
+    keys = {"scheme": {"service_value": 1, "special_provision": 100}}
+    assert "there are no pensions for these to raise" in problems_of(tmp_path, keys, cash_flows=flows)

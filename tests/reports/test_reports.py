@@ -54,7 +54,7 @@ def test_both_sides_of_the_balance_sheet_chart_are_the_assets(saved):
 def test_the_workbook_holds_numbers_and_no_formula(saved):
     result, run = saved
     book = CalamineWorkbook.from_path(run / "results.xlsx")
-    summary = dict(book.get_sheet_by_name("summary").to_python())
+    summary = {key: value for key, value, _ in book.get_sheet_by_name("summary").to_python()}
     assert summary["scr.ratio"] == pytest.approx(result.summary["scr"]["ratio"], rel=1e-14)
     assert summary["also"] == ""
     assert book.get_sheet_by_name("model_points").to_python()[1][0] == FORMULA

@@ -142,9 +142,8 @@ class Projecting:
         portfolio.holdings.provide_for_losses()
         yield "provisions"
         crediting.honour_contract(year, realise_gains)
-        yield "contractual_rate"
         crediting.reach_for_target(year, realise_gains, own.target)
-        yield "target_rate"
+        yield "crediting"
         policyholders.pay_benefits(year)
         yield "benefits"
         crediting.meet_legal_minimum()

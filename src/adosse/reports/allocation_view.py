@@ -82,6 +82,8 @@ def _shown(summary: dict[str, Any]) -> list[dict[str, Any]]:
 def _verdict(row: dict[str, Any]) -> str:
     if row["efficient"]:
         return "not confirmed" if row["confirmed"] is False else "efficient"
+    if not row["within_bounds"]:
+        return "out of bounds"
     return "within" if row["within_appetite"] else "outside"
 
 

@@ -26,3 +26,9 @@ class Block(NamedTuple):
     title: str
     headings: tuple[str, ...]
     rows: list[Row]
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether it needs the whole of the page."""
+        rows = [(self.title[:20], *self.headings), *((row.label[:30], *row.cells) for row in self.rows)]
+        return sum(max(map(len, column)) + 2 for column in zip(*rows, strict=True)) > 56

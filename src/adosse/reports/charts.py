@@ -47,7 +47,11 @@ def balance_sheet(result: Result, money: Money) -> Chart:
         bars(name, [side], [amount / money.scale], colour) for side, name, amount, colour in parts if amount
     ]
     caption = "The best estimate is its guaranteed, discretionary and unit-linked parts together."
-    return Chart("Economic balance sheet", caption, figure_of(traces, "", money.unit))
+    return Chart(
+        "Economic balance sheet",
+        caption,
+        figure_of(traces, "", money.unit, legend={"traceorder": "reversed"}),
+    )
 
 
 def cash_flows(result: Result, money: Money) -> Chart:

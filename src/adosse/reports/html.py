@@ -12,7 +12,7 @@ from adosse.reports.flatten import flatten
 from adosse.reports.language import Translator
 from adosse.reports.valuation_view import ValuationView
 from adosse.reports.views import ILLUSTRATED, VIEWS
-from adosse.reports.wording import failed, label
+from adosse.reports.wording import check, failed, label
 from adosse.version import __version__
 
 
@@ -34,7 +34,7 @@ def _valuation(result: Result) -> dict[str, Any]:
 
 def _render(template: str, result: Result, translate: Translator, **shown: Any) -> str:
     pages = Environment(loader=PackageLoader("adosse.reports"), autoescape=True, undefined=StrictUndefined)
-    pages.globals |= {"t": translate, "label": label}
+    pages.globals |= {"t": translate, "label": label, "check": check}
     view = VIEWS[result.summary["command"]]
     return pages.get_template(template).render(
         **shown,

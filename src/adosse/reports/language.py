@@ -1,8 +1,8 @@
 """Reports are composed in English, and put into French as they are laid out.
 
-`french.toml` maps each text to its translation. A text may have slots, which keep their order unless they
-are numbered: {n} for a number, {d} for a date, {t} for a text to translate, {l} for a list of those, and
-{u} for the user's own text.
+`french.toml` maps each text to its translation. A text may have slots, and those of one kind keep their
+order: {n} for a number, {d} for a date, {t} for a text to translate, {l} for a list of those, {v} for one
+that may stay as it is, {u} for the user's own text and {w} for one word of it.
 """
 
 import re
@@ -15,8 +15,8 @@ from adosse.errors import InputError, Problem
 from adosse.reports.blocks import Block, Own, Row
 
 _NUMBER = r"[-+]?\d(?:[\d,]*\d)?(?:\.\d+)?(?:e[-+]?\d+)?%?"
-_SLOT = re.compile(r"\{([ndtlu])(\d?)\}")
-_SLOTS = {"n": _NUMBER, "d": r"\d{4}-\d\d-\d\d", "t": ".+?", "l": ".+?", "u": ".*?"}
+_SLOT = re.compile(r"\{([ndtlvuw])\}")
+_SLOTS = {"n": _NUMBER, "d": r"\d{4}-\d\d-\d\d", "t": ".+?", "l": ".+?", "v": ".+?", "u": ".*?", "w": r"\S+"}
 _FRENCH_MARKS = str.maketrans({",": "\u202f", ".": ",", "%": "\u202f%"})
 
 
@@ -37,8 +37,8 @@ def _patterns() -> list[tuple[re.Pattern[str], str]]:
     found = []
     for english in sorted(filter(_SLOT.search, catalogue()), key=lambda each: -len(_SLOT.sub("", each))):
         parts = _SLOT.split(english)
-        slots = [f"({_SLOTS[kind]})" for kind in parts[1::3]]
-        pattern = "".join(re.escape(text) + slot for text, slot in zip(parts[::3], [*slots, ""], strict=True))
+        slots = [f"({_SLOTS[kind]})" for kind in parts[1::2]]
+        pattern = "".join(re.escape(text) + slot for text, slot in zip(parts[::2], [*slots, ""], strict=True))
         found.append((re.compile(pattern, re.DOTALL), english))
     return found
 
@@ -71,15 +71,16 @@ class French(Translator):
         if kind == "l":
             parts = [self._known(part) for part in text.split(", ")]
             return None if None in parts else ", ".join(map(str, parts))
-        return text if kind == "u" else self._known(text)
+        found = None if kind in "uw" else self._known(text)
+        return text if found is None and kind in "vuw" else found
 
     def _filled(self, english: str, texts: tuple[str, ...]) -> str | None:
-        names, values = _SLOT.findall(english), dict[tuple[str, str], list[str]]()
+        names, values = _SLOT.findall(english), dict[str, list[str]]()
         for name, text in zip(names, texts, strict=True):
-            if (value := self._slot(name[0], text)) is None:
+            if (value := self._slot(name, text)) is None:
                 return None
             values.setdefault(name, []).append(value)
-        return _SLOT.sub(lambda slot: values[slot[1], slot[2]].pop(0), catalogue()[english])
+        return _SLOT.sub(lambda slot: values[slot[1]].pop(0), catalogue()[english])
 
     def _known(self, text: str) -> str | None:
         if re.fullmatch(rf"(\*|± )?{_NUMBER}|", text):

@@ -22,7 +22,7 @@ from adosse.reports.plotting import (
     heat_map,
     line,
 )
-from adosse.reports.wording import label, variable
+from adosse.reports.wording import check, variable
 
 _MOST_VARIANTS = 6
 
@@ -38,7 +38,7 @@ def martingales(result: Result) -> list[Chart]:
         years, width = table["year"], table["band"]
         traces = [*band("95% band", years, 1 - width, 1 + width), line("Mean", years, table["mean"], BLUE)]
         figure = figure_of(traces, "year", "deflated price / price today")
-        charts.append(Chart(label(f"martingale_{name}"), "", figure))
+        charts.append(Chart(check(f"martingale_{name}"), "", figure))
     return charts
 
 

@@ -25,12 +25,14 @@ class Chart(NamedTuple):
 
 
 def figure_of(traces: list[Trace], x: str, y: str, **layout: Any) -> dict[str, Any]:
-    axis = {"automargin": True, "gridcolor": "#e8ecf0", "zerolinecolor": "#b6bec7"}
+    axis = {"gridcolor": "#e8ecf0", "zerolinecolor": "#b6bec7", "exponentformat": "none"}
     base = {
-        "xaxis": axis | {"title": {"text": x, "standoff": 6}} | layout.pop("xaxis", {}),
-        "yaxis": axis | {"title": {"text": y, "standoff": 6}} | layout.pop("yaxis", {}),
+        "xaxis": axis
+        | {"automargin": "bottom", "title": {"text": x, "standoff": 6}}
+        | layout.pop("xaxis", {}),
+        "yaxis": axis | {"automargin": "left", "title": {"text": y, "standoff": 6}} | layout.pop("yaxis", {}),
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#26313c"},
-        "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
+        "margin": {"l": 10, "r": 24, "t": 10, "b": 10},
         "legend": {"orientation": "h", "y": 1.0, "yanchor": "bottom", "traceorder": "normal"},
         "barmode": "relative",
     }
@@ -127,4 +129,5 @@ def heat_map(
 def _list(values: Any) -> Any:
     if isinstance(values, list) and all(isinstance(value, str) for value in values):
         return values
-    return [None if pd.isna(value) else value for value in np.asarray(values).tolist()]
+    # Plotly cannot draw an axis for values that differ only by their rounding.
+    return [None if pd.isna(value) else float(f"{value:.10g}") for value in np.asarray(values).tolist()]

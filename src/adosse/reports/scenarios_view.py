@@ -4,7 +4,7 @@ import pandas as pd
 
 from adosse.analyses.result import Result
 from adosse.reports import market_charts
-from adosse.reports.blocks import Block, Card, Row
+from adosse.reports.blocks import Block, Card, Own, Row
 from adosse.reports.plotting import Chart
 from adosse.reports.wording import drawn, label, share
 
@@ -14,7 +14,10 @@ def _martingales(table: pd.DataFrame) -> Block:
     table = table.assign(gap=table["mean"] - 1)
     worst = table.loc[(table["gap"].abs() / table["limit"]).groupby(table["test"], sort=False).idxmax()]
     rows = [
-        Row(label(name), (str(year), share(gap, 3), share(limit, 3)))
+        Row(
+            label(name) if name.startswith(("deflator", "zero_coupon", "indexed_bond")) else Own(name),
+            (str(year), share(gap, 3), share(limit, 3)),
+        )
         for name, year, gap, limit in worst[["test", "year", "gap", "limit"]].itertuples(index=False)
     ]
     return Block("Martingale tests, at their worst", ("year", "gap", "limit"), rows)
@@ -36,7 +39,7 @@ def _moments(table: pd.DataFrame) -> list[Block]:
             str(test).capitalize(),
             ("measured", "error", "target"),
             [
-                Row(name, (share(value), f"± {share(error)}", share(target)))
+                Row(name if " " in name else Own(name), (share(value), f"± {share(error)}", share(target)))
                 for name, value, error, target in each[columns].itertuples(index=False)
             ],
         )

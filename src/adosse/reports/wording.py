@@ -14,6 +14,16 @@ _LABELS = {
     "mcr": "MCR",
     "tier_1": "Unrestricted tier 1",
     "profit_sharing_reserve": "Profit-sharing reserve",
+    "ten_year_rate": "Ten-year rate",
+    "mcr_ratio": "MCR ratio",
+    "together_and_time": "Their joint effect, and time",
+    "technical": "Technical result",
+    "administrative": "Administrative result",
+    "financial": "Financial result",
+    "g2pp": "G2++",
+    "hull_white": "Hull-White",
+}
+_TESTS = {
     "balance_sheet_closes": "The balance sheet closes",
     "leakage_deterministic": "No leakage in the deterministic scenario",
     "leakage": "Leakage is within its sampling error",
@@ -28,25 +38,21 @@ _LABELS = {
     "front_confirmed": "On fresh draws, the front matches every listed allocation within the appetite",
     "shares_add_up": "The trades' shares add up to the CVA",
     "trace_matches": "The trace gives its scenario's best estimate",
-    "mcr_ratio": "MCR ratio",
     "proxy_fits": "The proxy is near the full valuations",
     "tail_is_revalued": "The scenarios beyond the level are well within those that were revalued",
-    "together_and_time": "Their joint effect, and time",
-    "technical": "Technical result",
-    "administrative": "Administrative result",
-    "financial": "Financial result",
-    "g2pp": "G2++",
-    "hull_white": "Hull-White",
 }
 NOT_COMPUTED = "not computed"
 
 
 def label(name: str) -> str:
-    if name.startswith("martingale_"):
-        return f"Martingale test: {name.removeprefix('martingale_').replace('_', ' ')}"
     if name.startswith("currency_"):
         return Own(name.removeprefix("currency_"))
     return _LABELS.get(name, name.replace("_", " ").capitalize())
+
+
+def check(name: str) -> str:
+    """What a validation test says."""
+    return _TESTS.get(name) or f"Martingale test: {name.removeprefix('martingale_').replace('_', ' ')}"
 
 
 def variable(name: str) -> str:
@@ -57,7 +63,7 @@ def variable(name: str) -> str:
 
 
 def failed(summary: dict[str, Any]) -> list[str]:
-    return [label(test["name"]) for test in summary["tests"] if not test["passed"]]
+    return [check(test["name"]) for test in summary["tests"] if not test["passed"]]
 
 
 def drawn(scenarios: dict[str, Any]) -> str:

@@ -10,7 +10,7 @@ from adosse.analyses.allocation.measures import SENSES
 from adosse.analyses.allocation.optimisers import Optimisers
 from adosse.analyses.allocation.position import Position, redrawn
 from adosse.analyses.allocation.programmes import conflict
-from adosse.analyses.allocation.search import front, no_worse, objectives_of, search, within
+from adosse.analyses.allocation.search import front, no_worse, objectives_of, search, within, within_bounds
 from adosse.analyses.allocation.terms import LIABILITIES, Candidate
 from adosse.analyses.allocation.trials import Trial, Trials, with_candidate
 from adosse.analyses.appraisal import Appraisal, closing_keys, figure
@@ -119,9 +119,11 @@ def allocate(study: Study, workers: Workers) -> Result:
     answers = optimisers.solve()
     listed = trials.run([CURRENT, *terms.candidates, *(each for each, _ in answers)], "Listed candidates")
     tried = listed + search(position, trials, listed)
-    allowed = [each for each in tried if within(each, limits)]
+    allowed = [each for each in tried if within(each, limits) and within_bounds(each, terms.bounds)]
     best = front(allowed, objectives) if allowed else []
-    warnings += [] if allowed else [_unmet(tried, limits)]
+    warnings += (
+        [] if allowed else [_unmet([each for each in tried if within_bounds(each, terms.bounds)], limits)]
+    )
 
     again = list(dict.fromkeys([*listed, *best]))
     if position.world.market.stored:
@@ -152,7 +154,8 @@ def allocate(study: Study, workers: Workers) -> Result:
             "name": each.candidate.name,
             "source": each.candidate.source,
             "weights": each.weights,
-            "within_appetite": each in allowed,
+            "within_appetite": within(each, limits),
+            "within_bounds": within_bounds(each, terms.bounds),
             "efficient": each in best,
             "confirmed": each in confirmed if fresh and each in best else None,
             "matched_by": matches.get(each),

@@ -8,7 +8,7 @@ from scipy.special import ndtr
 
 from adosse.analyses.allocation.measures import SAVINGS_OBJECTIVES, SCHEME_OBJECTIVES, SENSES
 from adosse.analyses.allocation.position import Position
-from adosse.analyses.allocation.terms import Candidate
+from adosse.analyses.allocation.terms import Bounds, Candidate
 from adosse.analyses.allocation.trials import Trial, Trials
 from adosse.arrays import Floats
 from adosse.simulation.estimates import jackknife_error
@@ -25,6 +25,12 @@ def objectives_of(position: Position) -> tuple[str, ...]:
 
 def within(trial: Trial, limits: Mapping[str, float]) -> bool:
     return all(trial.meets(name, limit) for name, limit in limits.items())
+
+
+def within_bounds(trial: Trial, bounds: Bounds) -> bool:
+    """Only an optimiser's answer is held to them: the search keeps within, and the user's own may not."""
+    inside = (low - 1e-6 <= trial.weights[name] <= high + 1e-6 for name, (low, high) in bounds.items())
+    return trial.candidate.source != "optimiser" or all(inside)
 
 
 def front(trials: Sequence[Trial], objectives: Sequence[str]) -> list[Trial]:

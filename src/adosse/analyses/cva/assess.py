@@ -101,17 +101,16 @@ def _simulations(
 ) -> tuple[Simulation, dict[object, Simulation]]:
     """The main one, and those that change its curve or its model, on the same draws."""
     today, basic, scale = study.valuation_date, study.curves.basic, 1 + _VOLATILITY_MOVE
-    curve = model.own_curve(basic)
     changed: dict[object, tuple[G2pp, Curve]] = {
         fit.model: (fit.model, basic) for fit in fits.values() if fit.model != model
     }
     if book.terms.sensitivities:
-        changed["rate_sensitivity"] = model, curve.shifted(BASIS_POINT)
+        changed["rate_sensitivity"] = model, basic.shifted(BASIS_POINT)
         changed["volatility_sensitivity"] = (
             replace(model, sigma=scale * model.sigma, eta=scale * model.eta),
-            curve,
+            basic,
         )
-    terms, regular = BondTerms(model, curve, book.last_day), regular_days(book, today)
+    terms, regular = BondTerms(model, basic, book.last_day), regular_days(book, today)
     base = Simulation(book, parties(book, today, basic, True), regular, terms, study.market.sampling, True)
     quick = replace(base, parties=parties(book, today, basic, False), detailed=False)
     return base, {key: replace(quick, terms=BondTerms(*each, book.last_day)) for key, each in changed.items()}

@@ -13,6 +13,7 @@ from adosse.market.curve import Curve
 from adosse.market.dates import DAYS_A_YEAR, months_before
 
 BASIS_POINT = 1e-4
+_SHORT_STEPS = 4  # a trade that ends within so many has its end among the dates, come what may
 CVA, WIDENED, DVA = range(3)  # the second is the CVA on spreads that are a basis point wider
 BEFORE, AFTER = range(2)  # a day's payments
 
@@ -68,6 +69,12 @@ def parties(book: DerivativesBook, today: date, curve: Curve, by_trade: bool) ->
         agreements, last = [book.netting_sets[each] for each in sets], trades[0][0].end
         thresholds = np.array([[each.threshold, each.own_threshold] for each in agreements]).T
         own = [trade.dates() for row in trades for trade in row if terms.trade_dates]
+        own += [
+            np.array([trade.end])
+            for row in trades
+            for trade in row
+            if trade.end < _SHORT_STEPS * 31 * terms.step_months
+        ]
         days = np.unique(np.concatenate([regular[regular < last], *own, [last]]))
         curves = (
             (credit, credit.widened(BASIS_POINT, curve), book.own_credit)

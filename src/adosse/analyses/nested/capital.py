@@ -23,6 +23,7 @@ from adosse.simulation.quantiles import Losses
 from adosse.simulation.sampling import Sampling, draw
 
 _WIDER = 1.5  # the fitting points spread this much more than the world does, to cover its tails
+_FREE_VARIANCE = 0.05  # the least share of a driver's that the others must leave unexplained
 _TAIL_MARGIN = 3  # times as many scenarios are revalued as lie beyond the level
 
 
@@ -64,6 +65,20 @@ def _by_least_squares(
     return _Closing(proxy, values, precise, errors)
 
 
+def _is_tied(drivers: Mapping[str, Floats], names: list[str]) -> bool:
+    """Whether the other drivers all but fix one of these. To move it alone would leave the proxy's ground."""
+    own, others = (
+        [each for name, each in drivers.items() if (name in names) == side] for side in (True, False)
+    )
+    basis = np.column_stack([np.ones_like(own[0]), *others])
+    left = [each - basis @ np.linalg.lstsq(basis, each)[0] for each in own]
+    return any(
+        rest.var() < _FREE_VARIANCE * each.var()
+        for rest, each in zip(left, own, strict=True)
+        if np.ptp(each) > 1e-12
+    )
+
+
 def _attribution(
     closing: _Closing, drivers: Mapping[str, Floats], near: Ints, discount: float, scr: float
 ) -> dict[str, Any]:
@@ -71,6 +86,9 @@ def _attribution(
     usual = {name: np.full(len(near), np.median(values)) for name, values in drivers.items()}
     groups = {"rates": [name for name in drivers if name.startswith("rate_")]}
     groups |= {name: [name] for name in drivers if name not in groups["rates"]}
+    moves = {name: float(values[near].mean()) for name, values in drivers.items()}
+    if any(_is_tied(drivers, names) for names in groups.values()):
+        return {"moves": moves, "losses": dict.fromkeys([*groups, "together_and_time"])}
     losses = {
         group: discount
         * float(
@@ -80,7 +98,6 @@ def _attribution(
         )
         for group, names in groups.items()
     }
-    moves = {name: float(values[near].mean()) for name, values in drivers.items()}
     return {"moves": moves, "losses": losses | {"together_and_time": scr - sum(losses.values())}}
 
 
@@ -160,6 +177,12 @@ def nested(study: Study, workers: Workers) -> Result:
         "opening": figures.with_error("best_estimate")["best_estimate_error"],
     }
     fit, verdicts = _proxy_checks(closing, worst[:beyond], measure.var, terms)
+    split, warnings = (
+        _attribution(closing, drivers, near, discount, measure.var),
+        list(_notices(study, terms, figures)),
+    )
+    if split["losses"]["rates"] is None:
+        warnings.append("the drivers move too closely together for the loss to be split between them")
     summary = {
         **heading(study, "nested"),
         "method": terms.method,
@@ -169,15 +192,13 @@ def nested(study: Study, workers: Workers) -> Result:
         "errors": errors,
         "tail_var": measure.tail_var,
         "opening_net_assets": opening,
-        "drivers": _attribution(closing, drivers, near, discount, measure.var),
+        "drivers": split,
         "proxy": fit | {"scr": float(Losses(by_proxy, sizes).quantile(terms.level))},
         "standard_formula": _standard_formula(figures),
         "outer": terms.outer,
         "inner": terms.inner,
         "paths": inner.paths,
-        **closing_keys(
-            study, [Appraisal.of(study, figures, projector)], _notices(study, terms, figures), workers
-        ),
+        **closing_keys(study, [Appraisal.of(study, figures, projector)], warnings, workers),
     }
     summary["tests"] += [{"name": name, "passed": bool(passed)} for name, passed in verdicts.items()]
     columns = {

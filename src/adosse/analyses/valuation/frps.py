@@ -1,5 +1,6 @@
 """A pension fund's balance sheet and its ten-year stress tests (R385-4 of the Code des assurances)."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -95,6 +96,16 @@ def _stress_test(study: Study, later: Curve, earned: float, mortality: float) ->
             {"year": year, "available": available, "required": required, "cover": cover, "result": result}
         )
     return rows
+
+
+def frps_notices(study: Study, found: dict[str, Any]) -> Iterator[str]:
+    if study.horizon < study.regime.frps.years:
+        yield (
+            f"the FRPS tests stop at the horizon, after {study.horizon} years in place of "
+            f"{study.regime.frps.years}"
+        )
+    if all(row["scenario"] != "longer_lives" for row in found["stress_tests"]):
+        yield "the FRPS test of longer lives is left out, for want of longevity_pensions"
 
 
 def frps(study: Study) -> dict[str, Any] | None:

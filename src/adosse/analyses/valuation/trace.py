@@ -28,7 +28,8 @@ Rows = Iterator[tuple[str, pd.DataFrame]]
 
 
 def check_traceable(number: int, scenarios: ScenarioSet) -> None:
-    if not 1 <= number <= (count := int(scenarios.batch_sizes.sum())):
+    count = int(scenarios.batch_sizes.sum())
+    if not 1 <= number <= count:
         raise InputError(
             Problem(
                 "there is no such scenario", f"Name one from 1 to {count}.", key="trace", value=str(number)

@@ -12,7 +12,7 @@ from adosse.analyses.study import Study
 from adosse.analyses.valuation import summary, tables
 from adosse.analyses.valuation.balance import Balance
 from adosse.analyses.valuation.figures import Figures, estimate
-from adosse.analyses.valuation.frps import frps
+from adosse.analyses.valuation.frps import frps, frps_notices
 from adosse.analyses.valuation.merging import merging
 from adosse.analyses.valuation.notices import notices
 from adosse.analyses.valuation.projector import Projector, signature
@@ -86,6 +86,7 @@ def value(
     found |= scheme_tables(figures)
     if pension_fund := frps(study):
         found["frps_stress_tests"] = pd.DataFrame(pension_fund["stress_tests"])
+        warnings += frps_notices(study, pension_fund)
     second = None
     if also is not None:
         other, _, balance = under(also)

@@ -72,8 +72,14 @@ def _moment_faults(given: schema.Allocate) -> Iterator[Fault]:
         needed = {"sharpe_tint": {LIABILITIES}, "leibowitz": {LIABILITIES, BONDS, each.risky}}.get(
             each.method, set()
         )
+        if each.method in ("markowitz", "sharpe_tint"):
+            needed = needed | {kind for kind, (low, _) in given.bounds.items() if low > 0}
         if lacking := needed - set(moments.returns):
             yield "moments.returns", f"{name} needs the moments of {', '.join(sorted(lacking))}", "Give them."
+        elif each.method == "leibowitz" and not moments.volatilities.get(BONDS):
+            yield "moments.volatilities", f"{name} needs a volatility of bonds above 0", "Give it."
+    if len(set(moments.returns) - {LIABILITIES}) < 2:
+        yield "moments.returns", "there is no choice with one class", "Give two or more."
 
 
 def _faults(settings: StudyFile, managed: ManagedFund) -> Iterator[Fault]:

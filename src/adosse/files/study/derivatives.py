@@ -69,8 +69,10 @@ def _netting(trades: Table, agreed: Table, names: list[str]) -> tuple[Ints, list
         trades, "netting_set", [each.name for each in sets], "the table cva.netting_sets", problems
     )
     problems.raise_any()
+    taken = {each.name for each in sets}
     for line, name in enumerate(trades.ids()):
         if numbers[line] < 0:
+            name += " (alone)" * (name in taken)
             numbers[line] = len(sets)
             sets, stated = [*sets, NettingSet(name, -1, math.inf, math.inf, 0)], [*stated, -1]
         if stated[numbers[line]] < 0:
@@ -94,9 +96,11 @@ def _faults(given: Cva, market: Market, trades: int, layers: Layers) -> Iterator
         yield layers.problem(
             "cva.calibration", "there is no such calibration", suggest(given.calibration, fits)
         )
-    elif not given.calibration and not (market.has_rate_model and isinstance(market.economy.rates, G2pp)):
-        remedy = "Give g2pp, hull_white or vasicek, or name a cva.calibration."
-        yield layers.problem("scenarios.rates", "a CVA needs a model of the short rate", remedy)
+    elif not given.calibration and not (market.has_rate_model and type(market.economy.rates) is G2pp):
+        remedy = "Give g2pp or hull_white, or name a cva.calibration."
+        yield layers.problem(
+            "scenarios.rates", "a CVA needs a model of the short rate that fits the curve", remedy
+        )
     if max(trades, 500) * market.sampling.count > _MOST_VALUES:
         yield layers.problem("scenarios.count", "this is too many for so many trades", "Ask for fewer.")
 
@@ -162,6 +166,8 @@ def read_book(
         own_credit=own,
         terms=CvaTerms(**given.model_dump(include={each.name for each in fields(CvaTerms)})),
     )
+    idle = ", ".join(each.name for place, each in enumerate(sets) if place not in numbers)
+    ended += [f"{tables['netting_sets'].name}: no trade is in the netting set(s) {idle}"] * bool(idle)
     first, *others = (table.reading(key) for key, table in tables.items() if len(table))
     return book, (
         replace(first, warnings=(*first.warnings, *ended, *_notices(book, market, curves))),

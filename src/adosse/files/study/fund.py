@@ -23,7 +23,7 @@ from adosse.files.study.hedges import with_hedges
 from adosse.files.study.inputs import Inputs
 from adosse.files.study.layers import Layers
 from adosse.files.study.savings import build_model_points, savings_tables
-from adosse.files.study.scheme import build_scheme
+from adosse.files.study.scheme import build_scheme, with_todays_coverage
 from adosse.liabilities.contracts import CreditingPolicy, Expenses, Liabilities, Premiums, Stress, UnitFund
 from adosse.liabilities.lapses import DYNAMIC_LAWS, ExpectedRate
 from adosse.market.curve import Curve
@@ -201,6 +201,7 @@ class FundBuilder:
         ):
             return None
         fund = Fund(assets, liabilities, rules)
+        fund = with_todays_coverage(settings.scheme, fund, curve) if settings.scheme else fund
         if fund.market_value(curve) <= 0:
             problems.append(
                 self.layers.problem("assets", "the assets are worth nothing", "Name bonds, holdings or cash.")

@@ -1,6 +1,7 @@
 """A fund's points scheme, from its keys and its table."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -30,6 +31,7 @@ from adosse.projection.fund import Fund
 
 _FEWEST_MEMBERS = 1000  # R441-15
 _PLAUSIBLE_COVERAGE = (0.6, 2.0)
+_COVERAGE_GAP = 0.02
 _TOP_UP_GAP = 0.005  # of the PMT
 
 
@@ -58,8 +60,18 @@ def _members(given: schema.Scheme, inputs: Inputs, today: date) -> Members:
         given.reference_age,
         float(advance_of(given.frequency, given.in_advance)),
         (1 + given.solidarity) / (1 - given.contribution_loading),
-        given.retirement_factors,
+        given.retirement_factors and {given.reference_age: 1.0} | given.retirement_factors,
     )
+    if known := tariff.retirement_factors:
+        outside = (options.retirement[cell] > 0) & (
+            np.clip(ages + options.retirement[cell], min(known), max(known))
+            != ages + options.retirement[cell]
+        )
+        warning = (
+            "line(s) of members retire outside the ages of scheme.retirement_factors, and take the "
+            "nearest one's"
+        )
+        inputs.warnings += [f"{outside.sum():,} {warning}"] * bool(outside.any())
     worth, pension = tariff.price(ages[first], pricing.paths[paths[1][:, first]], options)
     return Members(
         ages=ages[first],
@@ -112,6 +124,15 @@ def _check_flows(table: Table) -> None:
         fewer = ~(table.number("longevity_pensions") >= table.number("pensions"))
         faults.append(
             (fewer, "longevity_pensions", "longer lives cannot cost less", "Give at least the pensions.")
+        )
+        alone = (table.number("pensions") == 0) & (table.number("longevity_pensions") > 0)
+        faults.append(
+            (
+                alone,
+                "longevity_pensions",
+                "there are no pensions for these to raise",
+                "Add them to the last year that has some.",
+            )
         )
     for fault in faults:
         problems += table.problems(*fault)
@@ -211,6 +232,16 @@ def build_scheme(
     return scheme
 
 
+def with_todays_coverage(given: schema.Scheme, fund: Fund, curve: Curve) -> Fund:
+    """Unless the study gives it, as the last of its past ones."""
+    scheme = fund.liabilities.scheme
+    if scheme is None or given.past_coverage:
+        return fund
+    coverages = np.append(scheme.balances.coverages[:-1], fund.scheme_assets(curve) / scheme.liability(curve))
+    scheme = replace(scheme, balances=replace(scheme.balances, coverages=coverages))
+    return replace(fund, liabilities=replace(fund.liabilities, scheme=scheme))
+
+
 def scheme_warnings(given: schema.Scheme, fund: Fund, curve: Curve) -> Iterator[str]:
     scheme = fund.liabilities.scheme
     assert scheme
@@ -218,6 +249,12 @@ def scheme_warnings(given: schema.Scheme, fund: Fund, curve: Curve) -> Iterator[
     owed, held = scheme.liability(curve), fund.scheme_assets(curve)
     if not _PLAUSIBLE_COVERAGE[0] < held / owed < _PLAUSIBLE_COVERAGE[1]:
         yield f"the scheme's coverage is {held / owed:.0%}: check the points, their value and the PTS"
+    unmoved = given.past_service_values[-1:] in ((), (given.service_value,))
+    if given.past_coverage and unmoved and abs(given.past_coverage[-1] - held / owed) > _COVERAGE_GAP:
+        yield (
+            f"scheme.past_coverage ends at {given.past_coverage[-1]:.1%}, but today's coverage is "
+            f"{held / owed:.1%}"
+        )
     lacking = max(owed - held - given.reversal_provision, 0.0)
     if abs(lacking - given.top_up) > _TOP_UP_GAP * owed:
         yield f"scheme.top_up is {given.top_up:,.0f}, but the PMT calls for {lacking:,.0f}"

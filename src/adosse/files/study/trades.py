@@ -64,12 +64,6 @@ def _check(table: Table, today: np.datetime64, currency: str) -> None:
         (~swaption & ~np.isnat(expiry), "expiry", "only a swaption has an expiry", "Empty this cell."),
         (swaption & (expiry > start), "expiry", "this is after the swap's start", "Check both dates."),
         (
-            swaption & (np.fmin(expiry, start) <= today),
-            "expiry",
-            "this swaption has expired",
-            "Remove it, or give the swap that it became.",
-        ),
-        (
             np.char.upper(table.text("currency", currency).astype(str)) != currency,
             "currency",
             f"the study's curve is that of {currency}",
@@ -138,13 +132,19 @@ def build_trades(table: Table, sets: Ints, day: date, currency: str) -> tuple[li
     first = np.array([trade.floating.remaining().days[0] for trade in trades])
     faults = [
         (
+            np.array([each.kind == "swaption" and each.expiry <= 0 for each in trades]),
+            "expiry",
+            "this swaption has expired",
+            "Remove it, or give the swap that it became.",
+        ),
+        (
             np.array([each.floating.days[0] == each.floating.days[-1] for each in trades]),
             "end",
             "the start and the end roll to the same day",
             "Check both dates.",
         ),
         (
-            running & (first < 0) & np.isnan(fixings),
+            running & (first < 0) & np.isnan(fixings) & (kind != "swaption"),
             "last_fixing",
             "the period now running needs its rate",
             "Give the last fixing, without the spread.",

@@ -40,6 +40,13 @@ def read_tables(
             refusals.append((max(map(finder.score, grid.rows[:HEADER_SEARCH_ROWS]), default=0), error))
     if not found:
         raise max(refusals, key=lambda refusal: refusal[0])[1]
+    # A sheet of another table may share a heading or two. It has few of these, and as many others.
+    most = max(len(header.headings) for _, header in found)
+    found = [
+        each
+        for each in found
+        if 2 * len(each[1].headings) > most or len(each[1].ignored) < len(each[1].headings)
+    ]
     return [_Body(grid, header, source).read(content, labels) for grid, header in found]
 
 

@@ -61,13 +61,20 @@ class SchemeAccounts:
         ledger.policies[:] = self._book.members[t]
         ledger.scheme_point_value[:] = self._book.terms.service_value * self._levels[-1]
 
+    def _guaranteed_level(self) -> Floats:
+        """Never above the level that is paid."""
+        result: Floats = np.minimum(
+            self._book.terms.guaranteed_share * self._book.balances.levels[-1], self._levels[-1]
+        )
+        return result
+
     def _pay(self, year: Year, lines: dict[Benefit, Floats], guaranteed: Floats) -> Floats:
         book, ledger, cohorts = self._book, self._ledger, slice(year.number + 1)
         amounts = book.benefits[list(lines), cohorts, year.number - 1] @ self._bought[cohorts]
         for (kind, line), amount in zip(lines.items(), amounts, strict=True):
             line += amount * self._levels[-1]
             if kind != Benefit.MASS_TRANSFERS:
-                guaranteed += amount * (book.terms.guaranteed_share * book.balances.levels[-1])
+                guaranteed += amount * self._guaranteed_level()
         paid: Floats = amounts.sum(axis=0) * self._levels[-1]
         ledger.cash -= paid
         return paid
@@ -182,7 +189,6 @@ class SchemeAccounts:
 
     def pay_at_horizon(self, year: Year) -> None:
         """Members get the scheme's assets, and at least the PMT."""
-        ledger, book = self._ledger, self._book
-        level = book.terms.guaranteed_share * book.balances.levels[-1] / self._levels[-1]
+        ledger, level = self._ledger, self._guaranteed_level() / self._levels[-1]
         paid = np.maximum(self._held, ledger.scheme_liability)
         ledger.pay_out(year, paid - ledger.reserves, level * ledger.scheme_liability)
