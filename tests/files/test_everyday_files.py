@@ -241,3 +241,8 @@ def test_a_damaged_study_gives_finite_figures_or_an_input_error(tmp_path, name):
             outcomes.add(False)
         file.write_bytes(clean)
     assert outcomes == {True, False}
+
+
+def test_an_amount_too_small_to_divide_by_is_refused(tmp_path):
+    write_study(tmp_path, bonds=[{"maturity": 2, "nominal": 1e-320, "coupon_rate": 0.02}])
+    assert "this must be above 0" in _refusal(tmp_path)

@@ -180,7 +180,9 @@ def test_the_top_up_and_its_reversal(before, after, assets, reversal, expected):
 def test_the_threshold_rule_hands_out_the_excess_and_cuts_after_its_years(tmp_path):
     rich = valued(tmp_path, [RETIRED], rule="thresholds", special_provision=400).tables["scheme"]
     assert rich["service_value"][1] == pytest.approx(2 * (416 - 80) / (80 * annuity(63, V)) / 1.25)
-    poor = valued(tmp_path, [RETIRED], rule="thresholds", special_provision=175).tables["scheme"]
+    poor = valued(tmp_path, [RETIRED], rule="thresholds", special_provision=175, past_coverage=[1]).tables[
+        "scheme"
+    ]
     assert poor["top_up"][1] == pytest.approx(80 * annuity(63, V) - 102)
     assert poor["service_value"][1:3].tolist() == pytest.approx(
         [2, 2 * (102 * 1.04 - 60) / (60 * annuity(64, V)) / 1.05]

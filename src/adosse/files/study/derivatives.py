@@ -168,6 +168,8 @@ def read_book(
     )
     idle = ", ".join(each.name for place, each in enumerate(sets) if place not in numbers)
     ended += [f"{tables['netting_sets'].name}: no trade is in the netting set(s) {idle}"] * bool(idle)
+    unused = ", ".join(each.name for each in credits if each is not own and each not in book.counterparties)
+    ended += [f"{tables['counterparties'].name}: no trade is with {unused}"] * bool(unused)
     first, *others = (table.reading(key) for key, table in tables.items() if len(table))
     return book, (
         replace(first, warnings=(*first.warnings, *ended, *_notices(book, market, curves))),

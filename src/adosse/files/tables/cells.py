@@ -7,6 +7,8 @@ from adosse.files.tables.columns import Column
 from adosse.files.tables.numbers import Unit, Written, parse_number
 from adosse.files.text import fold
 
+_SMALLEST = 1e-30  # to divide by less could overflow
+
 
 class CellError(Exception):
     def __init__(self, message: str, remedy: str) -> None:
@@ -79,7 +81,7 @@ def read_number(
 
 
 def _check_range(value: float, column: Column) -> None:
-    if column.positive and value <= 0:
+    if column.positive and value < _SMALLEST:
         raise CellError("this must be above 0", "Correct or remove it.")
     if not column.minimum <= value <= column.maximum:
         scale, sign = (100, " %") if column.kind == "rate" else (1, "")
