@@ -4,10 +4,12 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import allocation, books, calibration, derivatives, euro_fund, studies
+from benchmarks import allocation, books, calibration, derivatives, euro_fund, others, scaling, studies
 
 BENCHMARKS = {
     "value": euro_fund.run,
+    "lifelib": others.run,
+    "scaling": scaling.run,
     "books": books.run,
     "calibrate": calibration.run,
     "actions": studies.actions,

@@ -76,6 +76,6 @@ def whole_command(folder: Path) -> None:
 
 
 def run(folder: Path) -> None:
-    against_numpy(folder / "6", 6, target=4)
-    against_numpy(folder / "240", 240, target=12)
+    against_numpy(folder / "6", 6, target=6)
+    against_numpy(folder / "240", 240, target=20)
     whole_command(folder / "command")

@@ -7,6 +7,8 @@ import time
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+import psutil
+
 
 class Usage(NamedTuple):
     seconds: float
@@ -25,22 +27,27 @@ def best_times(*contenders: Callable[[], object], rounds: int = 5) -> list[float
     return best
 
 
+def _resident(process: psutil.Process) -> int:
+    try:
+        return sum(each.memory_info().rss for each in (process, *process.children(recursive=True)))
+    except psutil.Error:
+        return 0
+
+
 def command(*arguments: object, environment: Mapping[str, str] | None = None) -> Usage:
-    """Run `adosse` in a process of its own. The memory is that process's peak."""
-    start = time.perf_counter()
-    with subprocess.Popen(
-        [sys.executable, "-m", "adosse", *map(str, arguments)],
-        env={**os.environ, **(environment or {})},
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-        text=True,
-    ) as process:
-        errors = process.stderr.read() if process.stderr else ""
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    """Run `adosse` in a process of its own. The memory, sampled ten times a second, counts its workers'."""
+    start, peak, line = time.perf_counter(), 0, [sys.executable, "-m", "adosse", *map(str, arguments)]
+    streams = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
+    with psutil.Popen(line, env={**os.environ, **(environment or {})}, text=True, **streams) as process:
+        while True:
+            try:
+                _, errors = process.communicate(timeout=0.1)
+                break
+            except subprocess.TimeoutExpired:
+                peak = max(peak, _resident(process))
+    if process.returncode:
         raise RuntimeError(errors)
-    unit = 1 if sys.platform == "darwin" else 1024
-    return Usage(time.perf_counter() - start, usage.ru_maxrss * unit / 1e6, errors)
+    return Usage(time.perf_counter() - start, peak / 1e6, errors)
 
 
 def show(

@@ -23,10 +23,11 @@ from adosse.simulation.estimates import BatchSums
 
 # Work is counted in group × scenario × year, of which a core does some 180 million a second.
 _FUND_OVERHEAD = 30  # the assets and the ledger cost about as much as this many groups
-_WORK_PER_TASK = 200e6
-_WORK_WORTH_PROCESSES = 1000e6
-_GROUPS_WORTH_THREADS = 200  # from here on, steps are long enough for the interpreter lock not to matter
-_LINES_WORTH_THREADS = 20_000  # the same for merging lines and valuing them
+_WORK_PER_TASK = 100e6
+_WORK_WORTH_PROCESSES = 400e6
+_LINES_WORTH_THREADS = (
+    20_000  # to merge and value so many is long enough for the interpreter lock not to matter
+)
 
 
 @dataclass(frozen=True)
@@ -95,9 +96,9 @@ def chunks(batch_sizes: Ints, size: int) -> list[range]:
 
 def spread_for(groups: int, scenario_years: int) -> Spread:
     work = (groups + _FUND_OVERHEAD) * scenario_years
-    if groups >= _GROUPS_WORTH_THREADS:
-        return "threads"
-    return "processes" if work > _WORK_WORTH_PROCESSES else "in turn"
+    if work > _WORK_WORTH_PROCESSES:
+        return "processes"
+    return "started processes" if work > _WORK_PER_TASK else "in turn"
 
 
 def _project_chunk(

@@ -5,12 +5,13 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Any, Literal, TypeVar
 
-from loky import cpu_count, get_reusable_executor
+from loky import cpu_count
 from threadpoolctl import ThreadpoolController
 
+from adosse.projection import processes
 from adosse.projection.checkpoints import Checkpoints
 from adosse.projection.cluster import Cluster
 
@@ -20,7 +21,7 @@ _T = TypeVar("_T")
 Progress = Callable[[str, int, int], None]
 # Threads start at once but take turns at the interpreter; processes take a second or two to start.
 # A cluster takes all tasks but those that stay "here", which hand out tasks of their own.
-Spread = Literal["here", "in turn", "threads", "processes"]
+Spread = Literal["here", "in turn", "threads", "started processes", "processes"]
 
 
 @cache
@@ -81,15 +82,15 @@ class Workers:
         return list(self._results(tasks, spread))
 
     def _results(self, tasks: Sequence[Callable[[], _T]], spread: Spread) -> Generator[_T, None, None]:
-        if spread in ("here", "in turn") or min(self.count, len(tasks)) <= 1:
+        alone = spread in ("here", "in turn") or (
+            spread == "started processes" and not processes.started.is_set()
+        )
+        if alone or min(self.count, len(tasks)) <= 1:
             yield from map(single_threaded, tasks)
-        elif spread == "processes":
-            pool = get_reusable_executor(max_workers=self.count)
-            try:
-                yield from pool.map(single_threaded, tasks)
-            except BaseException:
-                pool.shutdown(wait=False, kill_workers=True)
-                raise
+        elif spread != "threads":
+            yield from processes.shared_results(
+                [partial(single_threaded, task) for task in tasks], self.count - 1
+            )
         else:
             with _thread_pools().limit(limits=1, user_api="blas"), ThreadPoolExecutor(self.count) as threads:
                 yield from threads.map(lambda task: task(), tasks)

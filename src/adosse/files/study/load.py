@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import chdir, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
+from threading import Lock
 from typing import Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -32,6 +33,7 @@ from adosse.solvency.terms import ManagedFund
 
 _M = TypeVar("_M", bound=BaseModel)
 _ONLY_FUND = "fund"
+_READING = Lock()  # threads share the current folder
 # What a fund owns or owes. Shared by several, it would count several times.
 _NOT_SHARED = (
     *(f"assets.{key}" for key in ("bonds", "holdings", "cash", "counterparties")),
@@ -127,7 +129,7 @@ class _Source:
     def _read(self, change: Callable[[Layers], None]) -> Study:
         layers = copy.deepcopy(self.layers)
         change(layers)
-        with chdir(self.folder) if Path.cwd() != self.folder else nullcontext():
+        with _READING, chdir(self.folder) if Path.cwd() != self.folder else nullcontext():
             return _build(layers, self.folder)
 
     def varied(self, variant: Variant) -> Study:

@@ -1,0 +1,54 @@
+"""Tasks shared between this process and others. It sets to work at once, and they join in once started."""
+
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import Future
+from importlib import import_module
+from threading import Event, Thread
+from typing import Any, TypeVar
+
+from loky import get_reusable_executor
+
+_T = TypeVar("_T")
+started = Event()
+
+
+def _load_the_engine() -> None:
+    import_module("adosse.analyses.appraisal")
+
+
+def shared_results(tasks: Sequence[Callable[[], _T]], others: int) -> Generator[_T, None, None]:
+    """In the tasks' order."""
+    pool, results = get_reusable_executor(max_workers=others, timeout=30), deque(Future[_T]() for _ in tasks)
+    waiting = deque(zip(tasks, results, strict=True))
+
+    def take(run: Callable[[Callable[[], _T]], _T], caught: type[BaseException]) -> bool:
+        try:
+            task, result = waiting.popleft()
+        except IndexError:
+            return False
+        try:
+            result.set_result(run(task))
+        except caught as error:
+            waiting.clear()
+            result.set_exception(error)
+        return True
+
+    def feed(ready: Any) -> None:
+        if not ready.exception():
+            started.set()
+            while take(lambda task: pool.submit(task).result(), BaseException):
+                pass
+
+    try:
+        for _ in range(others):
+            Thread(target=feed, args=(pool.submit(_load_the_engine),), daemon=True).start()
+        while results:
+            while not results[0].done() and take(lambda task: task(), Exception):
+                pass
+            yield results.popleft().result()
+    except BaseException:
+        waiting.clear()
+        started.clear()
+        pool.shutdown(wait=False, kill_workers=True)
+        raise
