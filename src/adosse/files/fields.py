@@ -1,7 +1,8 @@
 """The kinds of value that a study file holds. Numbers may also be written as in a table: "2,5 %"."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from datetime import date
 from typing import Annotated, Any
 
@@ -18,20 +19,21 @@ class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
 
-def read_as(column: Column) -> Callable[[Any], float]:
-    """Read a study's value by the same rules as a cell of this column."""
+@dataclass(frozen=True, eq=False)
+class CellReader:
+    """Reads a study's value by the same rules as a cell of this column."""
 
-    def read(given: Any) -> float:
+    column: Column
+
+    def __call__(self, given: Any) -> float:
         try:
-            return read_number(given, as_written(given), column, None, None, in_table=False)
+            return read_number(given, as_written(given), self.column, None, None, in_table=False)
         except CellError as error:
             raise ValueError(f"{error.message}. {error.remedy}") from None
 
-    return read
-
 
 def like(column: Column) -> BeforeValidator:
-    return BeforeValidator(read_as(column))
+    return BeforeValidator(CellReader(column))
 
 
 # JSON has no infinity, so a term for life is saved as it is written.
@@ -77,7 +79,7 @@ def _name(given: Any) -> Any:
 
 Share = Annotated[float, rate(0, 1)]
 Correlation = Annotated[float, number(-1, 1)]
-read_amount = read_as(Column("an amount", "amount"))
+read_amount = CellReader(Column("an amount", "amount"))
 
 Amount = Annotated[float, BeforeValidator(read_amount)]
 SignedAmount = Annotated[float, like(Column("an amount", "amount", minimum=-1e15))]
@@ -121,6 +123,6 @@ def _with_rest(weights: dict[str, Any]) -> dict[str, float]:
     return adding_up_to_one(dict.fromkeys(weights, max(round(1 - sum(given.values()), 12), 0.0)) | given)
 
 
-_read_share = read_as(Column("a rate", "rate", maximum=1, largest_bare=1))
+_read_share = CellReader(Column("a rate", "rate", maximum=1, largest_bare=1))
 _ShareOrRest = Annotated[Any, BeforeValidator(lambda given: given if given == "rest" else _read_share(given))]
 Weights = Annotated[dict[str, _ShareOrRest], AfterValidator(_with_rest)]

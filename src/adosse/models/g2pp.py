@@ -72,9 +72,7 @@ class G2pp(ArbitrageFreeModel):
         return np.stack([_decay(self.a, years), _decay(self.b, years)], axis=-1)
 
     def noise(self, states: Floats, t: int, terms: int) -> Floats:
-        x, y, integral = states[t, :3]
-        exposures = _exposures(self, terms)
-        result: Floats = -(exposures[:, :1] * x + exposures[:, 1:] * y + integral)
+        result: Floats = _loadings(self, terms) @ states[t, :3]
         return result
 
     def noise_variances(self, horizon: int, terms: int) -> Floats:
@@ -132,5 +130,5 @@ class G2pp(ArbitrageFreeModel):
 
 
 @lru_cache(maxsize=256)
-def _exposures(model: G2pp, terms: int) -> Floats:
-    return model.bond_exposures(np.arange(terms + 1))
+def _loadings(model: G2pp, terms: int) -> Floats:
+    return -np.column_stack([model.bond_exposures(np.arange(terms + 1)), np.ones(terms + 1)])

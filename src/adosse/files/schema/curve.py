@@ -4,11 +4,11 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator
 
-from adosse.files.fields import Flag, Name, Share, adding_up_to_one, number, rate, read_as, whole
+from adosse.files.fields import CellReader, Flag, Name, Share, adding_up_to_one, number, rate, whole
 from adosse.files.tables.columns import Column
 from adosse.files.tables.source import TableSource
 
-_read_adjustment = read_as(Column("a rate", "rate", minimum=-0.05, maximum=0.05, largest_bare=0.03))
+_read_adjustment = CellReader(Column("a rate", "rate", minimum=-0.05, maximum=0.05, largest_bare=0.03))
 
 
 def _adjustment(given: Any) -> bool | float:

@@ -10,6 +10,7 @@ from adosse.errors import suggest
 from adosse.files.fields import (
     LIFE_AS_WORD,
     Amount,
+    CellReader,
     Flag,
     Section,
     Share,
@@ -18,7 +19,6 @@ from adosse.files.fields import (
     number,
     rate,
     read_amount,
-    read_as,
     whole,
 )
 from adosse.files.layouts.assumptions import LAPSE_RATE, LAPSE_SENIORITY
@@ -111,7 +111,7 @@ def _lapse_rates(given: Any) -> dict[float, float] | TableSource:
     if "file" in given if isinstance(given, dict) else isinstance(given, str) and not as_written(given):
         return TableSource.model_validate(given)
     steps = given if isinstance(given, dict) else {0: given}
-    rates = {read_as(LAPSE_SENIORITY)(key): read_as(LAPSE_RATE)(value) for key, value in steps.items()}
+    rates = {CellReader(LAPSE_SENIORITY)(key): CellReader(LAPSE_RATE)(value) for key, value in steps.items()}
     if 0 not in rates or len(rates) < len(steps):
         raise ValueError(
             "each seniority must come once, the first being 0. Write, say, { 0 = 0.03, 8 = 0.07 }."

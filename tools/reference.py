@@ -1,0 +1,136 @@
+"""Write the manual's lists of keys and of columns again, from the code: python -m tools.reference docs."""
+
+import math
+import sys
+from collections.abc import Iterator
+from datetime import date
+from importlib import import_module
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from adosse.files.fields import CellReader
+from adosse.files.schema.study import FundFile, StudyFile
+from adosse.files.tables.columns import LARGEST_AMOUNT, Column
+from adosse.files.tables.source import TableSource
+
+_PLAIN = {bool: "true or false", str: "text", int: "whole number", float: "number", date: "date", Any: "any"}
+_TABLES = {
+    "assets": "BONDS HOLDINGS COUNTERPARTIES",
+    "liabilities": "MODEL_POINTS ANNUITIES",
+    "assumptions": "CURVE LAPSES",
+    "scheme": "MEMBERS SCHEME_FLOWS",
+    "derivatives": "TRADES CREDIT NETTING_SETS",
+}
+_TITLES = {"CREDIT": "Counterparties of derivatives", "SCHEME_FLOWS": "A scheme's cash flows"}
+
+
+def _range(column: Column) -> str:
+    kind = "whole number" if column.whole else column.kind
+    low = "above 0" if column.positive else f"from {column.minimum:,.10g}"
+    high = "" if column.maximum >= LARGEST_AMOUNT else f" to {column.maximum:,.10g}"
+    return kind if column.minimum <= -LARGEST_AMOUNT else f"{kind} {low}{high}"
+
+
+def _is_section(kind: Any) -> bool:
+    return isinstance(kind, type) and issubclass(kind, BaseModel) and kind is not TableSource
+
+
+def _values(kind: Any, metadata: tuple[Any, ...] = ()) -> str:
+    origin, parts = get_origin(kind), get_args(kind)
+    for reader in (getattr(each, "func", None) for each in metadata):
+        if isinstance(reader, CellReader):
+            return _range(reader.column)
+    if origin is Annotated:
+        return _values(parts[0], parts[1:])
+    if origin in (Union, UnionType):
+        return "; or ".join(dict.fromkeys(_values(part) for part in parts if part is not NoneType))
+    if origin is Literal:
+        return ", ".join(f"`{part}`" for part in parts)
+    if origin in (tuple, list):
+        return f"list: {_values(parts[0])}"
+    if origin is dict:
+        return f"by {'name' if parts[0] is str else _values(parts[0])}: {_values(parts[1])}"
+    return "file" if kind is TableSource else "section" if _is_section(kind) else _PLAIN[kind]
+
+
+def _sections(kind: Any, key: str) -> Iterator[tuple[str, type[BaseModel]]]:
+    if _is_section(kind):
+        yield key, kind
+    origin, parts = get_origin(kind), get_args(kind)
+    for part in parts[:1] if origin is Annotated else () if origin is Literal else parts:
+        yield from _sections(part, f"{key}.NAME" if origin is dict else key)
+
+
+def _default(field: FieldInfo) -> str:
+    value = field.get_default(call_default_factory=True)
+    if field.is_required():
+        return "required"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int | float):
+        return "life" if math.isinf(value) else f"{value:,.6g}"
+    if isinstance(value, tuple) and all(isinstance(each, int | float | str) for each in value):
+        return ", ".join(map(str, value))
+    return f"`{value}`" if isinstance(value, str) else ""
+
+
+def _keys(model: type[BaseModel], prefix: str) -> Iterator[str]:
+    for name, field in model.model_fields.items():
+        key, values = prefix + (field.alias or name), _values(field.annotation, tuple(field.metadata))
+        if values not in ("section", "by name: section"):
+            yield f"| `{key}` | {values} | {_default(field)} |"
+        for inner, section in _sections(field.annotation, key):
+            yield from _keys(section, f"{inner}.")
+
+
+def keys() -> str:
+    lines = [
+        "# Every key",
+        "",
+        "Generated from the schema. [The study file](study-file.md) says what the keys mean.",
+    ]
+    for title, model in (
+        ("The whole study", StudyFile),
+        ("Each fund", FundFile),
+        ("Beside any `file`", TableSource),
+    ):
+        lines += ["", f"## {title}", "", "| Key | Values | Default |", "|---|---|---|", *_keys(model, "")]
+    return "\n".join(lines) + "\n"
+
+
+def _column(column: Column) -> str:
+    words = ", ".join(f"`{word}`" for word in dict.fromkeys(column.words.values()) if isinstance(word, str))
+    values = (
+        words
+        if column.kind == "choice"
+        else column.kind
+        if column.kind in ("text", "date")
+        else _range(column)
+    )
+    name = f"**`{column.name}`**" if column.required else f"`{column.name}`"
+    return f"| {name} | {values}{', or date' * column.dated} | {', '.join(column.aliases.split())} |"
+
+
+def columns() -> str:
+    lines = [
+        "# Every column",
+        "",
+        "Generated from the reader. Required columns are in bold. [Tables](tables.md) says what they mean.",
+    ]
+    for module, names in _TABLES.items():
+        for name in names.split():
+            title = _TITLES.get(name, name.replace("_", " ").capitalize())
+            lines += ["", f"## {title}", "", "| Column | Values | Other headings |", "|---|---|---|"]
+            lines += map(_column, getattr(import_module(f"adosse.files.layouts.{module}"), name))
+    return "\n".join(lines) + "\n"
+
+
+PAGES = {"keys.md": keys, "columns.md": columns}
+
+if __name__ == "__main__":
+    for page, write in PAGES.items():
+        (Path(sys.argv[1]) / page).write_text(write(), encoding="utf-8")
