@@ -7,9 +7,15 @@ import pytest
 from hypothesis import settings
 
 import adosse
+from adosse.projection import processes
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
+
+if (
+    "PYTEST_XDIST_WORKER" in os.environ
+):  # the tests already fill the cores; those on workers name their number
+    os.environ |= {"LOKY_MAX_CPU_COUNT": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 EXAMPLE = Path(adosse.__file__).parent / "examples" / "euro-fund"
 
@@ -48,3 +54,13 @@ def public_data():
     if not folder.is_dir():
         pytest.skip("set ADOSSE_PUBLIC_DATA to a folder of public data")
     return folder
+
+
+@pytest.fixture
+def second_process():
+    """Started beforehand, since a short run would be over before it joined in."""
+
+    def wait_for_another():
+        assert processes.started.wait(120)
+
+    list(processes.shared_results([wait_for_another], 1))

@@ -263,6 +263,7 @@ def test_a_limit_that_nothing_meets_fails_the_confirmation(tmp_path):
     assert any("no candidate is within the limits" in warning for warning in result.summary["warnings"])
 
 
+@pytest.mark.usefixtures("second_process")
 def test_two_workers_give_the_figures_of_one_and_names_stay_text(tmp_path, monkeypatch):
     monkeypatch.setattr("adosse.analyses.appraisal._WORTH_PROCESSES", 0)
     keys = {

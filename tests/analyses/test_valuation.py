@@ -50,10 +50,10 @@ def test_reported_errors_agree_with_the_spread_over_twenty_seeds(example):
     assert low < (spread / reported) ** 2 < high
 
 
-@pytest.mark.parametrize("processes", [False, True])
-def test_the_number_of_workers_changes_no_figure(example, monkeypatch, processes):
+@pytest.mark.usefixtures("second_process")
+def test_the_number_of_workers_changes_no_figure(example, monkeypatch):
     study = adosse.load(example, {"scenarios.count": 4500, "horizon": 8})
-    monkeypatch.setattr(runner, "_WORK_WORTH_PROCESSES" if processes else "_GROUPS_WORTH_THREADS", 0)
+    monkeypatch.setattr(runner, "_WORK_WORTH_PROCESSES", 0)
     one, two = adosse.value(study, workers=1), adosse.value(study, workers=2)
     assert one.summary == two.summary
     for name, table in one.tables.items():

@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 
 import adosse
 from adosse.cli import app
+from tests.studies import write_study
 
 FORMAT_1 = Path(__file__).parents[1] / "formats" / "1"
 SHORT = {"scenarios.count": 16, "horizon": 3}
@@ -51,12 +52,11 @@ def test_a_run_names_the_inputs_that_have_changed_even_after_a_move(saved, examp
     assert "Une donnée a disparu" in (run / "report.html").read_text(encoding="utf-8")
 
 
-def test_a_file_that_only_a_strategy_reads_is_an_input_too(example):
-    shutil.copy(example / "bonds.csv", example / "other.csv")
-    keys = {"strategies.other.assets.bonds": "other.csv", "compare.strategies": ["other"]}
-    study = adosse.load(example, SHORT | keys | {"compare.analyses": ["risk"], "risk.count": 16})
-    run = adosse.save(adosse.compare(study, workers=1))
-    (example / "other.csv").write_text("")
+def test_a_file_that_only_a_strategy_reads_is_an_input_too(tmp_path):
+    shutil.copy(write_study(tmp_path) / "model_points.csv", tmp_path / "other.csv")
+    study = adosse.load(tmp_path, {"strategies.other.liabilities.model_points": "other.csv"})
+    run = adosse.save(adosse.compare(study))
+    (tmp_path / "other.csv").write_text("")
     assert list(adosse.open_run(run).changed_inputs().values()) == ["changed"]
 
 

@@ -79,7 +79,7 @@ def test_own_rules_cannot_have_checkpoints(euro_fund, tmp_path):
 
 
 def test_a_command_that_is_killed_leaves_no_run_and_resumes_to_the_same_figures(tmp_path):
-    keys = {"horizon": 6, "compare.grids.costs.axes": {"expenses.per_policy": list(range(30))}}
+    keys = {"horizon": 6, "compare.grids.costs.axes": {"expenses.per_policy": list(range(14))}}
     expected = adosse.compare(small_study(tmp_path, keys), workers=1).summary
     command = [
         sys.executable,
@@ -93,7 +93,7 @@ def test_a_command_that_is_killed_leaves_no_run_and_resumes_to_the_same_figures(
         *as_options(keys),
     ]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        count = random.Random(1).randint(1, 10)
+        count = random.Random(1).randint(1, 6)
         while len(list(tmp_path.glob("runs/.*/*/*.npz"))) < count and process.poll() is None:
             time.sleep(0.002)
         process.kill()

@@ -15,7 +15,7 @@ from typer.testing import CliRunner
 import adosse
 from adosse.cli import app
 from adosse.projection import cluster
-from tests.studies import book_study
+from tests.studies import book_study, write_study
 
 _LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -72,13 +72,20 @@ def _figures(result):
 
 
 @pytest.mark.parametrize("name", ["value", "orsa", "risk", "nested", "scenarios"])
-def test_a_cluster_that_sees_none_of_the_files_gives_the_local_figures(dask, example, name):
-    keys = {"scenarios.count": 64, "horizon": 6, "orsa.strategies": ["cheap"], "risk.count": 256}
+def test_a_cluster_that_sees_none_of_the_files_gives_the_local_figures(dask, tmp_path, name):
+    keys = {
+        "scenarios.count": 64,
+        "scenarios.rates.sigma": 0.01,
+        "orsa.years": 2,
+        "orsa.scenarios.up.shift": 0.01,
+        "orsa.strategies": ["cheap"],
+        "risk.count": 256,
+    }
     keys |= {
         "strategies.cheap.expenses.per_policy": 9,
         "nested": {"outer": 200, "inner": 8, "fitting_points": 200},
     }
-    with chdir(example):
+    with chdir(write_study(tmp_path)):
         study, analysis = adosse.load(".", keys), getattr(adosse, name)
     listening = [each for each in psutil.Process().net_connections() if each.status == "LISTEN"]
     remote = _figures(analysis(study, scheduler=dask.address))

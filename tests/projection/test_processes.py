@@ -1,0 +1,33 @@
+"""Tasks that are shared between processes."""
+
+import os
+import time
+from functools import partial
+
+import pytest
+
+from adosse.errors import InputError, Problem
+from adosse.projection.workers import Workers
+
+
+@pytest.mark.usefixtures("second_process")
+def test_both_processes_work_and_the_results_keep_their_order():
+    def slowly(number):
+        time.sleep(0.05)
+        return number, os.getpid()
+
+    found = list(Workers(2).run("", [partial(slowly, number) for number in range(40)], "processes"))
+    assert [number for number, _ in found] == list(range(40))
+    assert len({process for _, process in found} - {os.getpid()}) == 1
+    assert os.getpid() in {process for _, process in found}
+
+
+@pytest.mark.usefixtures("second_process")
+def test_an_error_in_another_process_is_raised_here():
+    def fail_elsewhere(here):
+        if os.getpid() != here:
+            raise InputError(Problem("elsewhere"))
+        time.sleep(0.05)
+
+    with pytest.raises(InputError, match="elsewhere"):
+        list(Workers(2).run("", [partial(fail_elsewhere, os.getpid())] * 200, "processes"))
