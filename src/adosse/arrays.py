@@ -66,3 +66,8 @@ def distinct(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
             codes, count = codes * len(values) + more, count * len(values)
     codes = factorize(codes)[0].astype(np.int64)
     return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1)), codes
+
+
+def require_finite(*results: Floats) -> None:
+    if not all(np.isfinite(each).all() for each in results):
+        raise OverflowError("the projection overflowed: check the volatilities, the rates and the amounts")

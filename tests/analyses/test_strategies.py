@@ -221,7 +221,7 @@ def test_an_unsound_plan_is_refused(tmp_path, plan, message):
     assert message in problems_of(tmp_path, {"orsa.scenarios.x": plan})
 
 
-def searched(folder, limits, workers=1):
+def searched(folder, limits, workers=1, evaluations=40):
     """Equity earns 8% in the plan, and costs capital."""
     keys = {
         "horizon": 4,
@@ -237,7 +237,7 @@ def searched(folder, limits, workers=1):
     keys |= {
         "optimise": {
             "parameters": {"policy.allocation.equity": {"min": 0, "max": 0.5}},
-            "evaluations": 40,
+            "evaluations": evaluations,
             "objective": "mean_ratio",
             "limits": limits,
         }
@@ -258,7 +258,7 @@ def test_the_search_finds_the_least_equity_that_meets_the_limit_on_profit(tmp_pa
 
 
 def test_a_limit_that_nothing_meets_fails_the_confirmation(tmp_path):
-    result = searched(tmp_path, {"mean_result": 1e6})
+    result = searched(tmp_path, {"mean_result": 1e6}, evaluations=4)
     assert not result.passed
     assert any("no candidate is within the limits" in warning for warning in result.summary["warnings"])
 

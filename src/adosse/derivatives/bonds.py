@@ -38,8 +38,7 @@ class BondTerms:
             chebvander(nodes, _PILLARS - 1)
         )
         self.weights = np.ascontiguousarray(self.convexity[:, None] * weights)
-        variances, axes = np.linalg.eigh(model.factor_covariance(years))
-        self._roots = axes * np.sqrt(np.maximum(variances, 0.0))[:, None]
+        self._roots = model.factor_roots(years)
 
     def loadings(self, day: int, expiry: int, due: Ints) -> Floats:
         """How each bond, over the first, falls with two independent normals from `day` to `expiry`."""

@@ -81,9 +81,8 @@ class G2pp(ArbitrageFreeModel):
         return result
 
     def forward_loadings(self, waits: int, tenor: int) -> Floats:
-        variances, axes = np.linalg.eigh(self.factor_covariance(np.arange(waits + 1)))
         exposures = self.bond_exposures(np.arange(tenor + 1)) - self.bond_exposures(1.0)
-        result: Floats = exposures @ (axes * np.sqrt(np.maximum(variances, 0.0))[:, None])
+        result: Floats = exposures @ self.factor_roots(np.arange(waits + 1))
         return result
 
     def factor_covariance(self, terms: ArrayLike) -> Floats:
@@ -92,6 +91,12 @@ class G2pp(ArbitrageFreeModel):
         xx, yy = self.sigma**2 * _decay(2 * self.a, years), self.eta**2 * _decay(2 * self.b, years)
         xy = self.rho * self.sigma * self.eta * _decay(self.a + self.b, years)
         return np.moveaxis(np.array([[xx, xy], [xy, yy]]), -1, 0)
+
+    def factor_roots(self, terms: ArrayLike) -> Floats:
+        """What two independent normals add to x and y over those terms."""
+        variances, axes = np.linalg.eigh(self.factor_covariance(terms))
+        result: Floats = axes * np.sqrt(np.maximum(variances, 0.0))[:, None]
+        return result
 
     def transition(self, years: float = 1.0) -> Floats:
         """The state is x, y and ∫ (x + y)."""

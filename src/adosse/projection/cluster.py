@@ -1,5 +1,6 @@
 """Tasks on the workers of a Dask scheduler. Adosse only ever connects to it, and listens for nothing."""
 
+import logging
 import pickle
 import time
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -50,6 +51,8 @@ class Cluster:
             try:
                 return future.result(timeout=2)
             except TimeoutError:
+                if future.status == "error":
+                    raise
                 self._threads(_SECONDS_WITH_NO_WORKER[1])
             except KilledWorker:
                 raise ConnectionError("each worker that took this task died: they may lack memory") from None
@@ -75,6 +78,7 @@ def connected(address: str) -> Iterator[Cluster]:
     """Certificates come from Dask's own configuration."""
     from distributed import Client
     from distributed.comm import get_address_host_port
+    from distributed.utils import silence_logging_cmgr
 
     try:
         if (
@@ -91,7 +95,8 @@ def connected(address: str) -> Iterator[Cluster]:
         client = Client(address, timeout=_CONNECTING_SECONDS, set_as_default=False)
     except (OSError, TypeError, RuntimeError) as error:
         raise ConnectionError(f"no Dask scheduler answers at {address} ({error})") from None
-    try:
-        yield Cluster(client, address)
-    finally:
-        client.close(timeout=_CONNECTING_SECONDS)
+    with silence_logging_cmgr(logging.CRITICAL):  # Dask logs a traceback for what is raised here anyway
+        try:
+            yield Cluster(client, address)
+        finally:
+            client.close(timeout=_CONNECTING_SECONDS)

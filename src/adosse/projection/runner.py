@@ -12,7 +12,7 @@ from operator import add
 import numpy as np
 
 from adosse.accounts.lines import Lines
-from adosse.arrays import Floats, Ints
+from adosse.arrays import Floats, Ints, require_finite
 from adosse.liabilities.book import MergedLiabilities
 from adosse.market.curve import Curve
 from adosse.projection.fund import Fund, Policy
@@ -143,8 +143,7 @@ def _project_funds(
 
 def _assemble(case: Case, liabilities: MergedLiabilities, whole: _Part) -> Projection:
     values, totals = BatchSums.joined(whole.values), whole.totals
-    if not (np.isfinite(values.sums).all() and np.isfinite(totals.lines).all()):
-        raise OverflowError("the projection overflowed: check the volatilities, the rates and the amounts")
+    require_finite(values.sums, totals.lines)
     count = int(values.sizes.sum())
     return Projection(
         values=values,

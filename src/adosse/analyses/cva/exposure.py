@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from adosse.analyses.cva.parties import AFTER, BEFORE, CVA, DVA, Party
-from adosse.arrays import Floats, Ints
+from adosse.arrays import Floats, Ints, require_finite
 from adosse.compiled import summing_step
 from adosse.derivatives.bonds import Bonds, BondTerms
 from adosse.derivatives.book import DerivativesBook
@@ -86,8 +86,7 @@ class Simulation:
 
 def _added(parts: list[Sums]) -> Sums:
     sets, trades, deflated = (np.sum([part[at] for part in parts], axis=0) for at in range(3))
-    if not np.isfinite(sets).all():
-        raise OverflowError("the exposures overflowed: check the volatilities and the amounts")
+    require_finite(sets)
     return Sums(sets, trades, deflated, np.vstack([part.profiles for part in parts]))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from adosse.accounts.ledger import Value
 from adosse.analyses.study import Study
-from adosse.arrays import Floats
+from adosse.arrays import Floats, require_finite
 from adosse.projection.runner import block_size, spread_for
 from adosse.projection.workers import Workers, single_threaded
 from adosse.projection.year_loop import MergedFund, Projecting
@@ -89,10 +89,7 @@ class InnerValuer:
         ]
         spread = spread_for(self._groups, 10 * len(outer) * count * self.scenarios.horizon)
         found = np.concatenate(list(self._workers.run(stage, tasks, spread, keep=True)), axis=1)
-        if not np.isfinite(found).all():
-            raise OverflowError(
-                "the projection overflowed: check the volatilities, the rates and the amounts"
-            )
+        require_finite(found)
         return found
 
     def _mixed(self, found: Floats) -> Floats:

@@ -9,7 +9,7 @@ from adosse.accounts.ledger import Ledger
 from adosse.analyses import scenario_set
 from adosse.analyses.playbook import RiskTerms
 from adosse.analyses.study import Study
-from adosse.arrays import Floats, Ints
+from adosse.arrays import Floats, Ints, require_finite
 from adosse.errors import InputError, Problem
 from adosse.projection.runner import block_size, chunks, spread_for
 from adosse.projection.workers import Workers
@@ -140,10 +140,7 @@ class Outcomes:
             )
         )
         self.values = dict(zip(_NAMES, np.concatenate([part for part, _ in done], axis=-1), strict=True))
-        if not all(np.isfinite(each).all() for each in self.values.values()):
-            raise OverflowError(
-                "the projection overflowed: check the volatilities, the rates and the amounts"
-            )
+        require_finite(*self.values.values())
         self.imbalance = max(gap for _, gap in done) / sum(
             each.fund.market_value(study.curves.valuation) for each in study.funds
         )

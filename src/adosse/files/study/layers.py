@@ -2,7 +2,6 @@
 
 import copy
 import re
-import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from pathlib import Path
@@ -13,9 +12,9 @@ from adosse.analyses.provenance import Reading
 from adosse.errors import InputError, Problem, suggest
 from adosse.files.fields import listed
 from adosse.files.schema.scenarios import RATE_PARAMETERS
+from adosse.files.study.overrides import OVERRIDE
 from adosse.files.text import LARGEST_TOML, Content, parse_toml
 
-OVERRIDE = "--set"
 _DEEPEST = 32  # of studies, of strategies and of keys, each within another
 _NO_VARIANTS = ("strategies", "compare", "orsa", "optimise", "allocate", "extends")
 # Patterns of keys, where * is any one name. Those of a fund stand at the top, or under funds.NAME.
@@ -37,27 +36,6 @@ _TABLES = (
 
 def _is(pattern: str, key: str) -> bool:
     return bool(re.fullmatch(rf"(strategies\.*\.)?(funds\.*\.)?({pattern})".replace("*", "[^.]+"), key))
-
-
-def _parse_override(text: str) -> tuple[str, Any]:
-    """`KEY=VALUE`, the value being TOML or else plain text."""
-    key, equals, value = text.partition("=")
-    if not equals or not key.strip():
-        raise InputError(
-            Problem("this is not KEY=VALUE", "Write, say, scenarios.count=8192.", OVERRIDE, value=text)
-        )
-    try:
-        (parsed,) = tomllib.loads(f"value = {value}").values()
-    except ValueError:
-        parsed = value.strip()
-    return key.strip(), parsed
-
-
-def parse_overrides(texts: list[str]) -> dict[str, Any]:
-    """In the order in which they take effect: a key that comes again counts where it last stands."""
-    parsed = [_parse_override(text) for text in texts]
-    last = {key: position for position, (key, _) in enumerate(parsed)}
-    return dict(item for position, item in enumerate(parsed) if last[item[0]] == position)
 
 
 class Layers:
