@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from adosse.analyses.allocation.position import funded_gap
-from adosse.arrays import Floats, Ints
+from adosse.arrays import Floats, Ints, require_finite
 from adosse.projection.runner import block_size
 from adosse.projection.year_loop import MergedFund, Projecting
 from adosse.simulation.block import Block, ScenarioSet
@@ -66,8 +66,7 @@ def courses(funds: Sequence[MergedFund], scenarios: ScenarioSet) -> list[Course]
     blocks = scenarios.blocks(range(len(scenarios.batch_sizes)), size, terms)
     parts = [[_course(fund, block.on_curve(fund.curve)) for fund in funds] for block in blocks]
     found = [np.concatenate(own, axis=-1) for own in zip(*parts, strict=True)]
-    if not all(np.isfinite(each).all() for each in found):
-        raise OverflowError("the projection overflowed: check the volatilities, the rates and the amounts")
+    require_finite(*found)
     return [Course(*each) for each in found]
 
 
