@@ -45,7 +45,8 @@ class _CompilingNotice(event.Listener):  # type: ignore[misc]
     said = False
 
     def on_start(self, started: Any) -> None:
-        if not self.said and started.data["dispatcher"].py_func.__module__.startswith("adosse."):
+        module = started.data["dispatcher"].py_func.__module__ or ""  # users' own functions come here too
+        if not self.said and module.startswith("adosse."):
             self.said = True
             logging.getLogger("adosse").info("Compiling the engine. Later runs skip this.")
 
