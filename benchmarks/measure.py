@@ -38,7 +38,8 @@ def command(*arguments: object, environment: Mapping[str, str] | None = None) ->
     """Run `adosse` in a process of its own. The memory, sampled ten times a second, counts its workers'."""
     start, peak, line = time.perf_counter(), 0, [sys.executable, "-m", "adosse", *map(str, arguments)]
     streams = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
-    with psutil.Popen(line, env={**os.environ, **(environment or {})}, text=True, **streams) as process:
+    installed = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}  # an installed package has its bytecode
+    with psutil.Popen(line, env=installed | dict(environment or {}), text=True, **streams) as process:
         while True:
             try:
                 _, errors = process.communicate(timeout=0.1)

@@ -7,12 +7,13 @@ import pytest
 
 import adosse
 from adosse.accounts.ledger import Value
-from adosse.projection.runner import project
+from adosse.projection.runner import Case, project, project_all
+from adosse.projection.workers import Workers
 from adosse.projection.year_loop import project_block
 from adosse.simulation.certainty_equivalent import CertaintyEquivalent
 from adosse.simulation.generated import GeneratedScenarios
 from adosse.simulation.sampling import Sampling
-from benchmarks.euro_fund import prepared
+from benchmarks.euro_fund import prepared, with_distinct_points
 from tests.reference.generated import CURVE, ECONOMY, HORIZON, INDICES, RandomWalks, fund_and_policy
 
 SEEDS = range(40)
@@ -70,6 +71,20 @@ def test_the_size_of_a_block_changes_no_scenario(euro_fund):
         np.hstack([project_block(fund, block)[0] for block in draw(size)]) for size in (301, 4096)
     )
     np.testing.assert_allclose(small, large, rtol=0, atol=1e-3)  # a tenth of a cent, in 600 million
+
+
+def test_funds_with_blocks_of_different_sizes_get_the_same_figures_together_as_alone(tmp_path):
+    studies = [with_distinct_points(tmp_path / str(count), count) for count in (6, 600, 100, 7)]
+    scenarios = GeneratedScenarios(
+        studies[0].curves.valuation, studies[0].market.economy, studies[0].horizon, Sampling(600, 1)
+    )
+    cases = [Case(study.funds[0].fund, study.funds[0].policy, keep_scenarios=True) for study in studies]
+    together = project_all(cases, scenarios, Workers(1))
+    assert [each.groups for each in together] == [6, 600, 100, 7]
+    for case, found in zip(cases, together, strict=True):
+        alone = project(case.fund, scenarios, case.policy, Workers(1))
+        np.testing.assert_array_equal(found.scenario_values, alone.scenario_values)
+        np.testing.assert_array_equal(found.deflated.rows, alone.deflated.rows)
 
 
 def test_a_movement_booked_once_shows_as_an_imbalance(monkeypatch):

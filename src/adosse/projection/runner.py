@@ -4,9 +4,10 @@ Work is cut the same way and added up in the same order whatever the number of w
 never changes a figure.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial, reduce
+from itertools import product
 from operator import add
 
 import numpy as np
@@ -23,7 +24,9 @@ from adosse.simulation.estimates import BatchSums
 
 # Work is counted in group × scenario × year, of which a core does some 180 million a second.
 _FUND_OVERHEAD = 30  # the assets and the ledger cost about as much as this many groups
-_WORK_PER_TASK = 100e6
+_CELLS_IN_CACHE = 2**17  # groups × scenarios. Their state is 4 MB; at 8 MB each takes twice as long.
+_WORK_PER_TASK = 50e6
+_WORK_WORTH_SHARING = 100e6
 _WORK_WORTH_PROCESSES = 400e6
 _LINES_WORTH_THREADS = (
     20_000  # to merge and value so many is long enough for the interpreter lock not to matter
@@ -83,7 +86,7 @@ class _Part:
 
 def block_size(groups: int) -> int:
     """Enough scenarios to outweigh the cost of a call, few enough for the state to stay in cache."""
-    return 2048 if groups < 32 else 1024 if groups < 400 else 512
+    return next((size for size in (2048, 1024, 512, 256) if size * groups <= _CELLS_IN_CACHE), 128)
 
 
 def chunks(batch_sizes: Ints, size: int) -> list[range]:
@@ -98,7 +101,7 @@ def spread_for(groups: int, scenario_years: int) -> Spread:
     work = (groups + _FUND_OVERHEAD) * scenario_years
     if work > _WORK_WORTH_PROCESSES:
         return "processes"
-    return "started processes" if work > _WORK_PER_TASK else "in turn"
+    return "started processes" if work > _WORK_WORTH_SHARING else "in turn"
 
 
 def _project_chunk(
@@ -118,27 +121,34 @@ def _project_chunk(
     return parts
 
 
+def _plan(funds: list[MergedFund], scenarios: ScenarioSet) -> Iterator[tuple[list[int], range, int]]:
+    """Each task's funds, batches and block size. The largest funds come first, so that cores end together."""
+    sizes = [block_size(fund.book.groups) for fund in funds]
+    for size in sorted(set(sizes)):
+        alike = [number for number in range(len(funds)) if sizes[number] == size]
+        pieces = chunks(scenarios.batch_sizes, size)
+        groups = max(funds[number].book.groups for number in alike)
+        work = (groups + _FUND_OVERHEAD) * int(scenarios.batch_sizes.sum()) * scenarios.horizon / len(pieces)
+        step = max(1, int(_WORK_PER_TASK / work))
+        for first, batches in product(range(0, len(alike), step), pieces):
+            yield alike[first : first + step], batches, size
+
+
 def _project_funds(
     funds: list[MergedFund], keep: list[bool], scenarios: ScenarioSet, workers: Workers, stage: str
 ) -> list[_Part]:
-    groups = max(fund.book.groups for fund in funds)
-    size = block_size(groups)
-    pieces = chunks(scenarios.batch_sizes, size)
-    scenario_years = int(scenarios.batch_sizes.sum()) * scenarios.horizon
-    step = max(1, int(_WORK_PER_TASK * len(pieces) / ((groups + _FUND_OVERHEAD) * scenario_years)))
-    plan = [
-        (slice(first, first + step), batches) for batches in pieces for first in range(0, len(funds), step)
-    ]
+    plan = list(_plan(funds, scenarios))
     tasks = [
-        partial(_project_chunk, funds[some], keep[some], scenarios, batches, size) for some, batches in plan
+        partial(_project_chunk, [funds[n] for n in some], [keep[n] for n in some], scenarios, batches, size)
+        for some, batches, size in plan
     ]
+    scenario_years = len(funds) * int(scenarios.batch_sizes.sum()) * scenarios.horizon
+    spread = spread_for(max(fund.book.groups for fund in funds), scenario_years)
     wholes: dict[int, _Part] = {}
-    for (some, _), parts in zip(
-        plan, workers.run(stage, tasks, spread_for(groups, len(funds) * scenario_years)), strict=True
-    ):
-        for number, part in enumerate(parts, start=some.start):
+    for (some, _, _), parts in zip(plan, workers.run(stage, tasks, spread), strict=True):
+        for number, part in zip(some, parts, strict=True):
             wholes[number] = wholes[number] + part if number in wholes else part
-    return list(wholes.values())
+    return [wholes[number] for number in range(len(funds))]
 
 
 def _assemble(case: Case, liabilities: MergedLiabilities, whole: _Part) -> Projection:
