@@ -59,8 +59,5 @@ def public_data():
 @pytest.fixture
 def second_process():
     """Started beforehand, since a short run would be over before it joined in."""
-
-    def wait_for_another():
-        assert processes.started.wait(120)
-
-    list(processes.shared_results([wait_for_another], 1))
+    list(processes.shared_results([os.getpid], 1))
+    assert processes.started.wait(120)
