@@ -257,6 +257,13 @@ def test_the_search_finds_the_least_equity_that_meets_the_limit_on_profit(tmp_pa
     assert NAME in Page(adosse.save(limited) / "report.html").texts
 
 
+def test_the_report_names_the_seed_of_the_fresh_draws(tmp_path):
+    result = searched(tmp_path, {}, evaluations=4)
+    fresh = result.summary["scenarios"]["seed"] + 1
+    texts = Page(adosse.save(result) / "report.html").texts
+    assert any("the best of them again on" in text and f"seed {fresh})" in text for text in texts)
+
+
 def test_a_limit_that_nothing_meets_fails_the_confirmation(tmp_path):
     result = searched(tmp_path, {"mean_result": 1e6}, evaluations=4)
     assert not result.passed

@@ -38,10 +38,11 @@ def _scores(title: str, rows: list[dict[str, Any]], result: Result) -> Block:
 
 
 def basis(result: Result) -> str:
-    summary = result.summary
+    summary, scenarios = result.summary, result.summary["scenarios"]
+    fresh = scenarios if scenarios["seed"] is None else scenarios | {"seed": summary["confirmation_seed"]}
     return (
         f"{summary['evaluated']:,} candidates went through the plans, and the best of them again on "
-        f"{drawn(summary['scenarios'])}. "
+        f"{drawn(fresh)}. "
         f"Amounts are in {_money(result).unit}; changes are from the base; * is outside the limits"
     )
 
