@@ -32,8 +32,8 @@ def cards(result: Result) -> list[Card]:
     summary, money = result.summary, _money(result)
     return [
         Card(f"Loss at {100 * summary['level']:g}%", *money.estimate(summary, "scr")),
-        Card("Standard formula, market", money(summary["standard_formula"]["market"])),
         Card("Mean loss beyond it", money(summary["tail_var"])),
+        Card("Standard formula, market", money(summary["standard_formula"]["market"])),
     ]
 
 
